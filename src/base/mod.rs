@@ -1,0 +1,6 @@
+//! What every other module shares: ids, units, geometry and messages.
+
+pub mod geometry;
+pub mod ids;
+pub mod message;
+pub mod units;

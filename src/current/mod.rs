@@ -1,0 +1,3 @@
+//! Which cell draws how much current, and when.
+
+pub mod pulse;

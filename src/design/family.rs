@@ -1,0 +1,1 @@
+//! The generated switch and recycling cells.

@@ -1,0 +1,1 @@
+//! The switches, recycling cells and virtual supplies that a design already holds.

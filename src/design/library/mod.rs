@@ -1,0 +1,1 @@
+//! What the Liberty files say of each cell.

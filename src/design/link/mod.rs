@@ -1,0 +1,1 @@
+//! Resolves a DEF against its LEF files.

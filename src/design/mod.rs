@@ -1,0 +1,15 @@
+//! The linked model: technology, cells, netlist, placement and power grid.
+
+pub mod choices;
+pub mod edits;
+pub mod family;
+pub mod gated;
+pub mod grid;
+pub mod library;
+pub mod link;
+pub mod model;
+pub mod profile;
+pub mod switches;
+pub mod technology;
+#[cfg(test)]
+pub mod testing;

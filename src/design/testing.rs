@@ -1,0 +1,1 @@
+//! Small designs for unit tests.

@@ -1,0 +1,1 @@
+//! Renders edits into the DEF that they were made for.

@@ -1,0 +1,8 @@
+//! Results to text: DEF, cell views and reports.
+
+pub mod cells;
+pub mod def;
+pub mod derate;
+pub mod eco;
+pub mod upf;
+pub mod verilog;

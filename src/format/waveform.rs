@@ -1,0 +1,1 @@
+//! The VCD and FST reader.

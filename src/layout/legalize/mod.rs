@@ -1,0 +1,1 @@
+//! Puts every movable cell on free sites, moving it as little as it can.

@@ -1,0 +1,3 @@
+//! The RC model of the virtual supplies, and the one evaluator.
+
+pub mod feed;

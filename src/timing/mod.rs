@@ -1,0 +1,1 @@
+//! Static timing, with wires estimated from the placement.

@@ -1,0 +1,3 @@
+//! Checks a layout by its geometry: legality, opens, shorts and the control chain.
+
+pub mod diff;

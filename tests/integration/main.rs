@@ -1,0 +1,17 @@
+//! Tests that run the binary as a user would.
+
+mod activity;
+mod batch;
+mod check;
+mod clusters;
+mod constraints;
+mod gating;
+mod inputs;
+mod layout;
+mod methods;
+mod openroad;
+mod page;
+mod spice;
+mod support;
+mod usage;
+mod wake;
