@@ -2,5 +2,7 @@
 
 pub mod geometry;
 pub mod ids;
+pub mod index;
 pub mod message;
+pub mod sets;
 pub mod units;
