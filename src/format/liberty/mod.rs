@@ -1,1 +1,3 @@
-//! The LIBERTY reader.
+//! The Liberty reader.
+
+pub mod expression;
