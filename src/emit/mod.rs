@@ -6,3 +6,4 @@ pub mod derate;
 pub mod eco;
 pub mod upf;
 pub mod verilog;
+pub mod report;

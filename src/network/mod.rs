@@ -1,3 +1,4 @@
 //! The RC model of the virtual supplies, and the one evaluator.
 
 pub mod feed;
+pub mod limits;
