@@ -1,6 +1,7 @@
 //! The linked model: technology, cells, netlist, placement and power grid.
 
 pub mod choices;
+pub mod control;
 pub mod edits;
 pub mod family;
 pub mod gated;

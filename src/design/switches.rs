@@ -1,6 +1,6 @@
 //! The cells that gate a supply or recycle its charge.
 
-use super::technology::Polarity;
+use super::technology::{Polarity, Technology};
 use crate::base::geometry::Point;
 use crate::base::ids::{IdVec, ids};
 use crate::base::units::{Amps, Farads, Microns, Ohms, Seconds};
@@ -13,6 +13,25 @@ pub struct SwitchFamily {
     pub switches: IdVec<SwitchCellId, SwitchCell>,
     /// By ascending width.
     pub recyclers: IdVec<RecyclerCellId, RecyclerCell>,
+}
+
+impl SwitchFamily {
+    /// The family with its sizes in the database units of `tech`, which holds its masters.
+    pub fn fitted_to(mut self, tech: &Technology) -> Self {
+        let switches = self.switches.iter_mut().map(|cell| (&cell.master, &mut cell.size));
+        let recyclers = self.recyclers.iter_mut().map(|cell| (&cell.master, &mut cell.size));
+        for (name, size) in switches.chain(recyclers) {
+            if let Some(master) = tech.master_named(name) {
+                *size = tech.masters[master].size;
+            }
+        }
+        self
+    }
+
+    /// The footers or the headers, by ascending width.
+    pub fn of(&self, polarity: Polarity) -> impl Iterator<Item = (SwitchCellId, &SwitchCell)> {
+        self.switches.entries().filter(move |(_, cell)| cell.polarity == polarity)
+    }
 }
 
 #[derive(Clone, Debug)]

@@ -1,3 +1,84 @@
 //! A `Plan` to `Edits`: rewires the grid, seats and feeds the switches, and legalizes.
 
 pub mod legalize;
+
+use crate::base::message::{Result, Warnings};
+use crate::base::units::Microns;
+use crate::design::choices::Topology;
+use crate::design::control::ControlStyle;
+use crate::design::edits::Edits;
+use crate::design::grid::{PowerGrid, RailId};
+use crate::design::model::Design;
+use crate::design::profile::Profile;
+use crate::design::switches::SwitchFamily;
+use crate::design::technology::Polarity;
+use crate::method::plan::Plan;
+use crate::network::feed::{FeedModel, Room};
+
+/// Which rails to gate, and how to join them.
+#[derive(Clone, Debug)]
+pub struct Scheme {
+    /// Of either or both polarities.
+    pub rails: Vec<RailId>,
+    pub topology: Topology,
+    /// Virtual straps for each true strap: one beside it, the rest evenly between.
+    pub straps_per_pitch: usize,
+}
+
+impl Scheme {
+    /// Every rail of one polarity.
+    pub fn whole(grid: &PowerGrid, polarity: Polarity, topology: Topology) -> Self {
+        let rails = grid.rails.ids().filter(|&rail| grid.rails[rail].polarity == polarity);
+        Self { rails: rails.collect(), topology, straps_per_pitch: 1 }
+    }
+}
+
+/// A rewired grid that waits for its switches.
+#[derive(Clone, Debug)]
+pub struct Prepared {
+    /// The metal only: `realize` binds the pins, once cells have their rows.
+    pub edits: Edits,
+    /// By `Polarity`.
+    pub feed: [FeedModel; 2],
+    /// Ordered by row, then `x0`. Every net in `nets` has some.
+    pub rooms: Vec<Room>,
+    pub nets: Vec<VirtualNet>,
+}
+
+/// Rails that metal joins. It needs at least one switch.
+#[derive(Clone, Debug)]
+pub struct VirtualNet {
+    pub name: String,
+    pub polarity: Polarity,
+    pub rails: Vec<RailId>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Realized {
+    /// All the edits, `Prepared::edits` among them. New instances are in the order of the plan,
+    /// switches first.
+    pub edits: Edits,
+    pub feeder_length: Microns,
+}
+
+pub fn prepare(
+    _design: &Design,
+    _grid: &PowerGrid,
+    _family: &SwitchFamily,
+    _profile: &Profile,
+    _scheme: &Scheme,
+    _warnings: &mut Warnings,
+) -> Result<Prepared> {
+    todo!()
+}
+
+pub fn realize(
+    _design: &Design,
+    _prepared: &Prepared,
+    _family: &SwitchFamily,
+    _plan: &Plan,
+    _style: &ControlStyle,
+    _warnings: &mut Warnings,
+) -> Result<Realized> {
+    todo!()
+}

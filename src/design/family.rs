@@ -1,1 +1,0 @@
-//! The generated switch and recycling cells.
