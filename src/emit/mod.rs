@@ -4,6 +4,7 @@ pub mod cells;
 pub mod def;
 pub mod derate;
 pub mod eco;
+mod tcl;
 pub mod upf;
 pub mod verilog;
 pub mod report;
