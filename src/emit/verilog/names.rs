@@ -63,8 +63,10 @@ pub fn unescaped(name: &str) -> Cow<'_, str> {
         return name.into();
     }
     let mut chars = name.chars();
-    std::iter::from_fn(|| chars.next().map(|c| if c == '\\' { chars.next().unwrap_or(c) } else { c }))
-        .collect()
+    std::iter::from_fn(|| {
+        chars.next().map(|c| if c == '\\' { chars.next().unwrap_or(c) } else { c })
+    })
+    .collect()
 }
 
 /// The bus and the index of a name such as `data[3]`.
