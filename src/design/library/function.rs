@@ -90,12 +90,30 @@ impl Function {
 
     /// The share of all cases in which it holds.
     pub fn probability(&self) -> f64 {
+        if let Some(pins) = self.product_of_distinct_pins() {
+            return 0.5_f64.powi(pins as i32);
+        }
         let (mut holding, mut cases) = (0, 0);
         let complete = self.each_case(&|_| None, |pin| {
             holding += self.evaluate(pin).count_ones();
             cases += 64;
         });
         if complete { f64::from(holding) / f64::from(cases) } else { 0.5 }
+    }
+
+    /// How many pins it has, if it is of the form `A * !B * C`, as most conditions are.
+    fn product_of_distinct_pins(&self) -> Option<u32> {
+        let (mut seen, mut after_name) = (0_u64, false);
+        for term in &self.0 {
+            match *term {
+                Term::Name(CellPinId(id)) if id < 64 && seen >> id & 1 == 0 => seen |= 1 << id,
+                Term::Not if after_name => {}
+                Term::And => {}
+                _ => return None,
+            }
+            after_name = matches!(term, Term::Name(_));
+        }
+        Some(seen.count_ones())
     }
 
     /// Visits every setting of the unknown pins, 64 at a time, unless there are too many.

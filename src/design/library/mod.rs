@@ -2,6 +2,7 @@
 
 mod cell;
 mod function;
+mod read;
 mod table;
 mod views;
 
@@ -12,9 +13,7 @@ pub use self::function::Function;
 pub use self::table::Table;
 pub use self::views::{View, Views};
 use crate::base::ids::{IdVec, ids};
-use crate::base::message::{Result, Warnings};
 use crate::base::units::Volts;
-use crate::format::source::Source;
 
 ids!(
     CellId,
@@ -56,11 +55,6 @@ impl Default for Units {
 }
 
 impl Library {
-    /// Reads the files in parallel. Of two cells with one name, the first holds.
-    pub fn read(_sources: &[&Source], _warnings: &mut Warnings) -> Result<Self> {
-        todo!()
-    }
-
     /// The voltage that most cells run on.
     pub fn supply(&self) -> Volts {
         self.supply

@@ -1,11 +1,13 @@
 //! A lookup table of up to two variables.
 
+use std::sync::Arc;
+
 /// Whatever a file's template says, the first variable here is the slew of the pin that an arc or
 /// check starts from, and the second is the load or the checked pin's slew.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Table {
-    /// Both axes, then the values row by row.
-    numbers: Box<[f32]>,
+    /// Both axes, then the values row by row. The bits of a bus share them.
+    numbers: Arc<[f32]>,
     rows: u32,
     columns: u32,
 }
@@ -15,7 +17,7 @@ impl Table {
     pub fn new(first: &[f32], second: &[f32], values: &[f32]) -> Self {
         debug_assert!(!values.is_empty() && values.len() == first.len() * second.len());
         Self {
-            numbers: [first, second, values].concat().into(),
+            numbers: first.iter().chain(second).chain(values).copied().collect(),
             rows: first.len() as u32,
             columns: second.len() as u32,
         }
@@ -39,10 +41,9 @@ impl Table {
         let (left, right, across) = bracket(columns, second);
         let along = |row: usize| {
             let row = &values[row * columns.len()..];
-            row[left] + (row[right] - row[left]) * across
+            row[left] * (1.0 - across) + row[right] * across
         };
-        let top = along(above);
-        top + (along(below) - top) * down
+        along(above) * (1.0 - down) + along(below) * down
     }
 }
 

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Cell, CellId, CellPinId, Library};
+use super::{Cell, CellId, CellPinId, Library, PinDirection};
 use crate::base::ids::IdVec;
 use crate::design::technology::{Master, MasterId, PinId, Technology};
 
@@ -29,8 +29,9 @@ impl Library {
 
 impl View {
     fn new(master: &Master, id: CellId, cell: &Cell) -> Self {
-        let named: FxHashMap<_, _> =
-            cell.pins.entries().map(|(id, pin)| (plain(&pin.name), id)).collect();
+        let external =
+            cell.pins.entries().filter(|(_, pin)| pin.direction != PinDirection::Internal);
+        let named: FxHashMap<_, _> = external.map(|(id, pin)| (plain(&pin.name), id)).collect();
         let cell_pins: IdVec<PinId, _> =
             master.pins.iter().map(|pin| named.get(&plain(&pin.name)).copied()).collect();
         let mut master_pins: IdVec<CellPinId, _> = vec![None; cell.pins.len()].into();
