@@ -1,14 +1,20 @@
 //! Technology profiles: the device and wire figures that LEF and Liberty lack.
 
+mod estimate;
+mod load;
+
 use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 
-use super::technology::{LayerId, Polarity, Technology, ViaId};
+use super::technology::{LayerId, LayerKind, Polarity, Technology, ViaId};
 use crate::base::geometry::Dbu;
 use crate::base::units::Ohms;
 
+/// For a layer that neither the LEF nor the profile knows: typical of thin copper.
+const OHMS_PER_SQUARE: f64 = 0.25;
+const OHMS_PER_CUT: f64 = 10.0;
+
 #[derive(Clone, Debug, Deserialize, Serialize)]
-#[serde(deny_unknown_fields)]
 pub struct Profile {
     pub name: String,
     /// The site names that select it.
@@ -25,7 +31,6 @@ pub struct Profile {
 
 /// A sleep transistor, per micron of width.
 #[derive(Clone, Copy, Debug, Deserialize, Serialize)]
-#[serde(deny_unknown_fields)]
 pub struct Device {
     pub threshold_v: f64,
     pub on_ohm_um: f64,
@@ -39,7 +44,6 @@ pub struct Device {
 
 /// A charge-recycling device, per micron of width.
 #[derive(Clone, Copy, Debug, Deserialize, Serialize)]
-#[serde(deny_unknown_fields)]
 pub struct PassDevice {
     /// Near half the supply.
     pub sharing_ohm_um: f64,
@@ -49,7 +53,6 @@ pub struct PassDevice {
 }
 
 #[derive(Clone, Copy, Debug, Deserialize, Serialize)]
-#[serde(deny_unknown_fields)]
 pub struct SignalWire {
     pub ohm_per_um: f64,
     pub ff_per_um: f64,
@@ -64,18 +67,26 @@ impl Profile {
     }
 
     /// Of a wire on `layer`: from the LEF, else this profile, else an estimate.
-    pub fn wire_resistance(
-        &self,
-        _tech: &Technology,
-        _layer: LayerId,
-        _width: Dbu,
-        _length: Dbu,
-    ) -> Ohms {
-        todo!()
+    pub fn wire_resistance(&self, tech: &Technology, layer: LayerId, width: Dbu, length: Dbu) -> Ohms {
+        self.layer_resistance(tech, layer, OHMS_PER_SQUARE) * (length as f64 / width.max(1) as f64)
     }
 
     /// Of all the via's cuts in parallel.
-    pub fn via_resistance(&self, _tech: &Technology, _via: ViaId) -> Ohms {
-        todo!()
+    pub fn via_resistance(&self, tech: &Technology, via: ViaId) -> Ohms {
+        let via = &tech.vias[via];
+        let cuts = via.shapes.iter().filter(|shape| tech.layers[shape.layer].kind == LayerKind::Cut);
+        let siemens: f64 = cuts.map(|cut| 1.0 / self.cut_resistance(tech, cut.layer).0).sum();
+        let of_cuts = Ohms(if siemens > 0.0 { 1.0 / siemens } else { OHMS_PER_CUT });
+        via.resistance.filter(|ohms| ohms.0 > 0.0).unwrap_or(of_cuts)
+    }
+
+    pub fn cut_resistance(&self, tech: &Technology, layer: LayerId) -> Ohms {
+        self.layer_resistance(tech, layer, OHMS_PER_CUT)
+    }
+
+    fn layer_resistance(&self, tech: &Technology, layer: LayerId, otherwise: f64) -> Ohms {
+        let layer = &tech.layers[layer];
+        let listed = self.layer_ohms.get(&layer.name).copied().unwrap_or(otherwise);
+        layer.resistance.filter(|ohms| ohms.0 > 0.0).unwrap_or(Ohms(listed))
     }
 }
