@@ -1,7 +1,12 @@
 //! The switches, recycling cells and virtual supplies that a design already holds.
 
-use super::model::{Design, InstanceId, NetId, PortId, SupplyId};
-use super::technology::{PinId, Polarity};
+use rustc_hash::FxHashMap;
+
+use super::abutment::{SwitchPins, edge_pins};
+use super::family::RECYCLER_PREFIX;
+use super::model::{Binding, Design, Instance, InstanceId, NetId, PortId, SupplyId, Terminal};
+use super::technology::{Direction, MasterId, PinId, Polarity};
+use crate::base::ids::IdVec;
 
 /// Found from LEF and DEF alone, whichever tool gated the design. Lists follow the DEF's order.
 #[derive(Clone, Debug, Default)]
@@ -54,8 +59,37 @@ pub struct VirtualSupply {
 }
 
 impl Gated {
-    pub fn of(_design: &Design) -> Self {
-        Self::default()
+    pub fn of(design: &Design) -> Self {
+        let roles: IdVec<MasterId, _> =
+            design.tech.masters.iter().map(|master| SwitchPins::of(&design.tech, master)).collect();
+        let as_switch = |(id, instance): (InstanceId, &Instance)| {
+            placed_switch(id, instance, roles[instance.master].as_ref()?)
+        };
+        let mut switches: Vec<_> = design.instances.entries().filter_map(as_switch).collect();
+        let recyclers: Vec<_> =
+            design.instances.ids().filter_map(|id| placed_recycler(design, id)).collect();
+
+        let instances: Vec<InstanceId> = switches.iter().map(|switch| switch.instance).collect();
+        let mut drivers = FxHashMap::default();
+        for switch in &mut switches {
+            if let Some(net) = net_on(design, switch.instance, switch.control_in) {
+                switch.driver =
+                    *drivers.entry(net).or_insert_with(|| driver(design, net, &instances));
+            }
+        }
+        let as_virtual = |switch: &PlacedSwitch| VirtualSupply {
+            supply: switch.virtual_supply,
+            true_supply: switch.true_supply,
+            polarity: switch.polarity,
+        };
+        let mut virtual_supplies: Vec<_> = switches.iter().map(as_virtual).collect();
+        virtual_supplies.sort_by_key(|known| known.supply);
+        virtual_supplies.dedup_by_key(|known| known.supply);
+
+        let control_nets = control_nets(design, &switches, &recyclers);
+        let is_control = |port: &PortId| matches!(design.ports[*port].binding, Binding::Net(net) if control_nets.binary_search(&net).is_ok());
+        let control_ports = design.ports.ids().filter(is_control).collect();
+        Self { switches, recyclers, virtual_supplies, control_nets, control_ports }
     }
 
     pub fn is_empty(&self) -> bool {
@@ -64,5 +98,80 @@ impl Gated {
 
     pub fn is_virtual(&self, supply: SupplyId) -> bool {
         self.virtual_supplies.binary_search_by_key(&supply, |known| known.supply).is_ok()
+    }
+}
+
+/// A cell with a switch's pins is one if they are on two supplies.
+fn placed_switch(id: InstanceId, instance: &Instance, pins: &SwitchPins) -> Option<PlacedSwitch> {
+    let true_supply = supply_on(instance, pins.true_pin)?;
+    let virtual_supply = supply_on(instance, pins.virtual_pin)?;
+    (true_supply != virtual_supply).then_some(PlacedSwitch {
+        instance: id,
+        polarity: pins.polarity,
+        true_pin: pins.true_pin,
+        true_supply,
+        virtual_pin: pins.virtual_pin,
+        virtual_supply,
+        control_in: pins.control_in,
+        control_out: pins.control_out,
+        driver: Driver::Other,
+    })
+}
+
+/// By its pins a recycling cell looks like an antenna diode, so only ours are known, by name.
+fn placed_recycler(design: &Design, id: InstanceId) -> Option<PlacedRecycler> {
+    let master = design.master(id);
+    if !master.name.starts_with(RECYCLER_PREFIX) {
+        return None;
+    }
+    let [ground, power] = Polarity::BOTH.map(|polarity| {
+        let rail = edge_pins(&design.tech, master).find(|pin| pin.polarity == polarity)?;
+        supply_on(&design.instances[id], rail.pin)
+    });
+    let (control_in, _) = master.pins.entries().find(|(_, pin)| pin.supply.is_none())?;
+    Some(PlacedRecycler { instance: id, supplies: [ground?, power?], control_in })
+}
+
+fn driver(design: &Design, net: NetId, switches: &[InstanceId]) -> Driver {
+    let drives = |terminal: &Terminal| match *terminal {
+        Terminal::Port(port) => {
+            (design.ports[port].direction != Direction::Output).then_some(Driver::Port(port))
+        }
+        Terminal::Pin(instance, pin) => (design.master(instance).pins[pin].direction
+            == Direction::Output)
+            .then(|| switches.binary_search(&instance).map_or(Driver::Other, Driver::Switch)),
+    };
+    let candidates = design.nets[net].terminals.iter().filter_map(drives);
+    // A port with no stated direction may only listen, so a cell's output comes first.
+    candidates.min_by_key(|driver| matches!(driver, Driver::Port(_))).unwrap_or(Driver::Other)
+}
+
+fn control_nets(
+    design: &Design,
+    switches: &[PlacedSwitch],
+    recyclers: &[PlacedRecycler],
+) -> Vec<NetId> {
+    let inputs = switches.iter().map(|switch| (switch.instance, switch.control_in));
+    let outputs = switches.iter().filter_map(|switch| Some((switch.instance, switch.control_out?)));
+    let pins =
+        inputs.chain(outputs).chain(recyclers.iter().map(|cell| (cell.instance, cell.control_in)));
+    let mut nets: Vec<NetId> =
+        pins.filter_map(|(instance, pin)| net_on(design, instance, pin)).collect();
+    nets.sort_unstable();
+    nets.dedup();
+    nets
+}
+
+fn net_on(design: &Design, instance: InstanceId, pin: PinId) -> Option<NetId> {
+    match design.instances[instance].pins[pin] {
+        Binding::Net(net) => Some(net),
+        _ => None,
+    }
+}
+
+fn supply_on(instance: &Instance, pin: PinId) -> Option<SupplyId> {
+    match instance.pins[pin] {
+        Binding::Supply(supply) => Some(supply),
+        _ => None,
     }
 }

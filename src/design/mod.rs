@@ -1,5 +1,6 @@
 //! The linked model: technology, cells, netlist, placement and power grid.
 
+pub mod abutment;
 pub mod choices;
 pub mod control;
 pub mod edits;

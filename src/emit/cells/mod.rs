@@ -1,18 +1,20 @@
 //! The views of the generated cells.
 
-use crate::design::family::Generated;
-use crate::design::technology::Technology;
+mod lef;
+mod liberty;
+mod netlists;
 
-/// `tech` is the one that `cells` were generated from.
-pub fn lef(_cells: &Generated, _tech: &Technology) -> String {
-    todo!()
+pub use self::lef::lef;
+pub use self::liberty::liberty;
+pub use self::netlists::{spice, verilog};
+use crate::design::family::Generated;
+use crate::design::switches::{RecyclerCell, SwitchCell};
+use crate::design::technology::Master;
+
+fn switches(cells: &Generated) -> impl Iterator<Item = (&SwitchCell, &Master)> {
+    cells.family.switches.iter().zip(&cells.masters)
 }
-pub fn liberty(_cells: &Generated, _tech: &Technology) -> String {
-    todo!()
-}
-pub fn verilog(_cells: &Generated) -> String {
-    todo!()
-}
-pub fn spice(_cells: &Generated) -> String {
-    todo!()
+
+fn recyclers(cells: &Generated) -> impl Iterator<Item = (&RecyclerCell, &Master)> {
+    cells.family.recyclers.iter().zip(&cells.masters[cells.family.switches.len()..])
 }
