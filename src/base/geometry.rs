@@ -79,6 +79,22 @@ impl Rect {
         self.x0 <= other.x0 && other.x1 <= self.x1 && self.y0 <= other.y0 && other.y1 <= self.y1
     }
 
+    /// Whether `rects` together cover all of its area.
+    pub fn is_covered_by(self, rects: &[Self]) -> bool {
+        let mut bare = vec![self];
+        for &rect in rects.iter().filter(|rect| rect.overlaps(self)) {
+            let hit: Vec<Self> = bare.extract_if(.., |piece| piece.overlaps(rect)).collect();
+            for piece in hit {
+                let middle = Self { x0: piece.x0.max(rect.x0), x1: piece.x1.min(rect.x1), ..piece };
+                let (left, right) = (Self { x1: rect.x0, ..piece }, Self { x0: rect.x1, ..piece });
+                let (below, above) = (Self { y1: rect.y0, ..middle }, Self { y0: rect.y1, ..middle });
+                let rest = [left, right, below, above];
+                bare.extend(rest.into_iter().filter(|rest| rest.width() > 0 && rest.height() > 0));
+            }
+        }
+        bare.is_empty()
+    }
+
     /// Turned about the origin.
     pub fn turned(self, orient: Orient) -> Self {
         let (a, b) = (orient.turn(self.x0, self.y0), orient.turn(self.x1, self.y1));

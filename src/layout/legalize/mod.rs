@@ -1,13 +1,35 @@
 //! Puts every movable cell on free sites, as near as it can to where the cell was.
+//!
+//! Cells taller than a row go first and then stand as walls. Of the rest, a legal placement keeps
+//! its seats and a global one is swept into rows. Whatever is left is inserted one by one, and a
+//! local search then shortens the longest moves. Near-linear in the cells.
 
-use std::ops::Range;
+mod fixed;
+mod floor;
+mod gaps;
+mod improve;
+mod mirror;
+mod pack;
+mod room;
+mod seating;
+mod sweep;
+mod tall;
+#[cfg(test)]
+mod tests;
 
-use crate::base::geometry::{Dbu, Place, Rect};
+use rayon::prelude::*;
+
+use crate::base::geometry::{Dbu, Orient, Place, Point, Rect};
 use crate::base::ids::IdVec;
 use crate::base::index::RectIndex;
-use crate::base::message::Result;
-use crate::design::model::{Design, InstanceId, RowId};
-use crate::design::technology::MasterClass;
+use crate::base::message::{Error, Result};
+use crate::design::model::{Design, InstanceId, RegionId, RegionKind};
+pub use fixed::free_spans;
+use floor::Floor;
+use seating::Seating;
+
+/// A placement counts as legal while at most one cell in this many is out of place.
+const CELLS_PER_STRAY: usize = 10;
 
 /// What to make room for.
 #[derive(Clone, Copy, Debug, Default)]
@@ -23,32 +45,134 @@ pub struct Legalized {
     pub removed_fillers: Vec<InstanceId>,
 }
 
-pub fn legalize(_design: &Design, _request: &Request) -> Result<Legalized> {
-    todo!()
+pub fn legalize(design: &Design, request: &Request) -> Result<Legalized> {
+    let mut floor = Floor::new(design, &fixed::walls(design, request.obstacles)?);
+    let (cells, tall_cells) = movable_cells(design, &floor);
+    let too_full = |cell: &Cell| too_full(design, request, cell);
+    let mut places: IdVec<_, _> = design.instances.iter().map(|cell| cell.place).collect();
+    tall::place(design, &mut floor, &tall_cells, &mut places).map_err(too_full)?;
+
+    let mut seating = Seating::new(floor, &cells);
+    let mut strays = seating.keep_seated();
+    let was_legal = is_legal(&cells, &strays, request.obstacles);
+    if !was_legal {
+        strays = sweep::sweep(&mut seating.floor, &cells);
+    }
+    room::seat_all(&mut seating, strays).map_err(too_full)?;
+    improve::improve(&mut seating);
+
+    let mut floor = seating.floor;
+    floor.lanes.par_iter_mut().flat_map_iter(|lane| &mut lane.segments).for_each(|segment| {
+        pack::centre(segment);
+        gaps::close(segment);
+    });
+    for segment in floor.segments() {
+        for seat in &segment.seats {
+            let id = cells[seat.cell].id;
+            let at = Point::new(seat.x, segment.y);
+            places[id] = Place { at, orient: facing(design, id, segment.orient) };
+        }
+    }
+    mirror::shorten_wires(design, &mut places, |id, place| {
+        fixed::is_movable(design, id) && (!was_legal || place != design.instances[id].place)
+    });
+
+    let removed_fillers = fixed::fillers_in_the_way(design, &floor, &places, request.obstacles);
+    let moved = places.entries().filter(|&(id, &place)| place != design.instances[id].place);
+    Ok(Legalized { moves: moved.map(|(id, &place)| (id, place)).collect(), removed_fillers })
 }
 
-/// For each row, left to right, the stretches of whole sites that are clear of blockages and of
-/// fixed cells other than fillers.
-pub fn free_spans(design: &Design) -> IdVec<RowId, Vec<Range<Dbu>>> {
-    let fixed = design.instances.entries().filter(|&(id, instance)| {
-        instance.fixed
-            && !matches!(design.master(id).class, MasterClass::Filler | MasterClass::Cover)
-    });
-    let fixed = fixed.map(|(id, _)| design.outline(id));
-    let blocked = RectIndex::new(fixed.chain(design.placement_blockages.iter().copied()).collect());
-    let spans = |row: &crate::design::model::Row| {
-        let mut cuts: Vec<Rect> =
-            blocked.overlapping(row.rect).map(|i| blocked.rects()[i]).collect();
-        cuts.sort_unstable();
-        let floor = |x: Dbu| x - (x - row.rect.x0).rem_euclid(row.step);
-        let (mut spans, mut from) = (Vec::new(), row.rect.x0);
-        for cut in cuts {
-            spans.push(from..floor(cut.x0));
-            from = from.max(floor(cut.x1 + row.step - 1));
-        }
-        spans.push(from..row.rect.x1);
-        spans.retain(|span| !span.is_empty());
-        spans
+/// A movable cell.
+#[derive(Clone, Copy, Debug)]
+struct Cell {
+    id: InstanceId,
+    /// Where the input has it.
+    home: Point,
+    width: Dbu,
+    /// That of the rows it takes, or its own if it takes several.
+    height: Dbu,
+    /// The region that it must stay in.
+    region: Option<RegionId>,
+}
+
+impl Cell {
+    fn outline(&self, at: Point) -> Rect {
+        Rect::new(0, 0, self.width, self.height).moved(at)
+    }
+}
+
+/// Those that fit one row and those that do not, each by their centres from left to right.
+fn movable_cells(design: &Design, floor: &Floor) -> (Vec<Cell>, Vec<Cell>) {
+    let mut heights: Vec<Dbu> = floor.lanes.iter().map(|lane| lane.height).collect();
+    heights.sort_unstable();
+    heights.dedup();
+    let cell = |id| {
+        let (instance, size) = (&design.instances[id], design.master(id).size);
+        let height = heights.iter().copied().find(|&height| height >= size.y).unwrap_or(size.y);
+        let region = instance.region.filter(|&r| design.regions[r].kind != RegionKind::Guide);
+        Cell { id, home: instance.place.at, width: size.x, height, region }
     };
-    design.rows.iter().map(spans).collect()
+    let movable = design.instances.ids().filter(|&id| fixed::is_movable(design, id));
+    let mut cells: Vec<Cell> = movable.map(cell).collect();
+    cells.par_sort_unstable_by_key(|cell| (2 * cell.home.x + cell.width, cell.id));
+    let tall = cells.extract_if(.., |cell| !heights.contains(&cell.height)).collect();
+    (cells, tall)
+}
+
+/// Whether the obstacles explain nearly all of the cells that could not stay where they are.
+fn is_legal(cells: &[Cell], strays: &[usize], obstacles: &[Rect]) -> bool {
+    let obstacles = RectIndex::new(obstacles.to_vec());
+    let is_clear = |cell: &&Cell| obstacles.overlapping(cell.outline(cell.home)).next().is_none();
+    let mut unexplained = strays.iter().map(|&stray| &cells[stray]).filter(is_clear);
+    unexplained.nth(cells.len() / CELLS_PER_STRAY).is_none()
+}
+
+/// The orientation for a cell that must be the same way up as `row`, mirrored as it was before.
+fn facing(design: &Design, id: InstanceId, row: Orient) -> Orient {
+    use Orient::{FN, FS, N, S};
+    match (design.instances[id].place.orient, row.is_upright()) {
+        (same @ (N | FN), true) | (same @ (S | FS), false) => same,
+        _ if !design.master(id).mirrors => row,
+        (S, true) => FN,
+        (FN, false) => S,
+        (_, true) => N,
+        (_, false) => FS,
+    }
+}
+
+/// Says what left `cell` without a place.
+fn too_full(design: &Design, request: &Request, cell: &Cell) -> Error {
+    let tech = &design.tech;
+    let area = |rect: Rect| tech.microns(rect.width()).0 * tech.microns(rect.height()).0;
+    let floor = Floor::new(design, &fixed::input_walls(design));
+    let open = || floor.segments().filter(|segment| segment.zone.admits(cell.region));
+    let room = open().fold(0.0, |sum, segment| sum + area(segment.outline()));
+    let open_rects = RectIndex::new(open().map(|segment| segment.outline()).collect());
+    let inside = request.obstacles.iter().filter(|&&o| open_rects.overlapping(o).next().is_some());
+    let switches = inside.fold(0.0, |sum, &obstacle| sum + area(obstacle));
+    let (short, tall) = movable_cells(design, &floor);
+    let rivals = short.iter().chain(&tall).filter(|other| other.region == cell.region);
+    let needed: f64 = rivals.map(|other| area(other.outline(other.home))).sum();
+
+    let (name, master) = (&design.instances[cell.id].name, design.master(cell.id));
+    let scope = match cell.region {
+        Some(region) => format!("region {}", design.regions[region].name),
+        None => "the core".to_owned(),
+    };
+    let cause = if needed + switches > room {
+        format!("{scope} is too full")
+    } else {
+        let (width, height) = (tech.microns(master.size.x).0, tech.microns(master.size.y).0);
+        format!("{scope} has no free stretch for {name} ({}, {width} x {height} um)", master.name)
+    };
+    let message = format!(
+        "{cause}: the cells take {needed:.2} um2 and the switches {switches:.2} um2 \
+         of {room:.2} um2 of free rows"
+    );
+    let help = if switches > 0.0 {
+        format!("enlarge {scope}, or raise --max-bounce or --max-slowdown to need less switch area")
+    } else {
+        format!("enlarge {scope}, or clear it of blockages")
+    };
+    Error::new("too-full", message).with_help(help)
 }
