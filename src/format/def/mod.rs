@@ -1,1 +1,139 @@
-//! The DEF reader.
+//! The DEF reader, for versions 5.4 to 5.8.
+//!
+//! It copies no text and keeps where everything stands, so that a writer can change a few
+//! statements and leave the rest byte for byte. Statements and clauses that it does not know are
+//! skipped, and so kept.
+
+mod cells;
+mod floorplan;
+mod nets;
+mod syntax;
+mod wiring;
+mod words;
+
+use nom::combinator::opt;
+use nom::sequence::preceded;
+
+pub use self::syntax::*;
+use super::kind::Kind;
+use super::source::Source;
+use super::tokens::{Step, Tokens, count, keyword, mark, name, resolution};
+use crate::base::message::Result;
+
+/// The counted sections, in the order that the standard gives them.
+pub const SECTIONS: [&str; 14] = [
+    "VIAS",
+    "STYLES",
+    "NONDEFAULTRULES",
+    "REGIONS",
+    "COMPONENTS",
+    "PINS",
+    "PINPROPERTIES",
+    "BLOCKAGES",
+    "SLOTS",
+    "FILLS",
+    "SPECIALNETS",
+    "NETS",
+    "SCANCHAINS",
+    "GROUPS",
+];
+
+pub fn parse(source: &Source) -> Result<Def<'_>> {
+    let mut content = Content::default();
+    let outcome = content.read(&mut Tokens::new(&source.text));
+    if content.name.is_empty() {
+        source.expect(Kind::Def)?;
+        if content.sections.is_empty() && !source.text.contains("VERSION") {
+            let found = if source.text.trim().is_empty() { "is empty" } else { "names no DESIGN" };
+            return Err(source.error(0, "wrong-kind", format!("this is not a DEF file: it {found}")));
+        }
+    }
+    outcome.map_err(|fault| fault.explain(source, "def-syntax"))?;
+    Ok(Def { source, content })
+}
+
+impl<'a> Content<'a> {
+    fn read(&mut self, tokens: &mut Tokens<'a>) -> Step<()> {
+        loop {
+            if tokens.at_end() {
+                return Err(tokens.expected("END DESIGN"));
+            }
+            let start = tokens.start();
+            let key = tokens.keyword()?;
+            if let Some(section) = SECTIONS.into_iter().find(|section| *section == key) {
+                self.read_section(section, start, tokens)?;
+            } else if key == "END" && tokens.eat("DESIGN") {
+                self.end = tokens.since(start);
+                return Ok(());
+            } else {
+                self.read_statement(&key, start, tokens)?;
+            }
+        }
+    }
+
+    fn read_statement(&mut self, key: &str, start: usize, tokens: &mut Tokens<'a>) -> Step<()> {
+        match key {
+            "DESIGN" => self.name = tokens.take(name)?,
+            "DIVIDERCHAR" => self.divider = tokens.characters().map(|[divider]| Some(divider))?,
+            "BUSBITCHARS" => self.bus_brackets = Some(tokens.characters()?),
+            "UNITS" => {
+                let microns = (keyword("DISTANCE"), keyword("MICRONS"));
+                self.dbu_per_micron = Some(tokens.take(preceded(microns, resolution))?);
+            }
+            "DIEAREA" => self.die = Some((floorplan::die(tokens)?, tokens.since(start))),
+            "ROW" => self.read_row(tokens)?,
+            "TRACKS" => self.tracks.push(floorplan::tracks(tokens)?),
+            ";" => return Ok(()),
+            _ => {
+                match key {
+                    "HISTORY" => tokens.skip_text(";")?,
+                    "BEGINEXT" => tokens.skip_text("ENDEXT")?,
+                    "PROPERTYDEFINITIONS" => tokens.skip_block(key)?,
+                    // Of a section that is unknown, and whose entries were skipped one by one.
+                    "END" => _ = tokens.take(name)?,
+                    _ => tokens.skip_statement()?,
+                }
+                self.others.push(tokens.since(start));
+                return Ok(());
+            }
+        }
+        tokens.take(mark(";"))
+    }
+
+    fn read_section(&mut self, key: &'static str, start: usize, tokens: &mut Tokens<'a>) -> Step<()> {
+        let (after_keyword, count_start) = (tokens.end(), tokens.start());
+        let counted = tokens.take(opt(count))?.is_some();
+        let count = tokens.since(if counted { count_start } else { after_keyword });
+        let mut entries = 0;
+        loop {
+            let entry = tokens.start();
+            if tokens.eat("-") {
+                self.read_entry(key, entry, tokens)?;
+                entries += 1;
+            } else if tokens.eat("END") {
+                tokens.take(keyword(key))?;
+                let text = &tokens.since(start)[..entry - start];
+                self.sections.push(Section { keyword: key, text, count, entries });
+                return Ok(());
+            } else if tokens.take(mark(";")).is_err() {
+                return Err(tokens.expected("`-` or the END of the section"));
+            }
+        }
+    }
+
+    fn read_entry(&mut self, section: &str, start: usize, tokens: &mut Tokens<'a>) -> Step<()> {
+        match section {
+            "COMPONENTS" => return self.read_component(start, tokens),
+            "NETS" => return self.read_net(start, tokens),
+            "SPECIALNETS" => return self.read_special_net(start, tokens),
+            "PINS" => return self.read_pin(start, tokens),
+            "VIAS" => return self.read_via(start, tokens),
+            "REGIONS" => self.read_region(tokens)?,
+            "GROUPS" => self.read_group(tokens)?,
+            "BLOCKAGES" | "FILLS" => self.read_obstacle(section == "FILLS", tokens)?,
+            _ => tokens.skip_statement()?,
+        }
+        self.others.push(tokens.since(start));
+        Ok(())
+    }
+}

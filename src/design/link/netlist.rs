@@ -1,0 +1,271 @@
+//! Ports, signal nets and supplies, and what each pin is bound to.
+//!
+//! Special nets claim their pins first and `NETS` second, and a later claim overrides an earlier
+//! one. That is how OpenROAD reads a DEF.
+
+use rayon::prelude::*;
+use rustc_hash::FxHashMap;
+
+use super::instances::InstanceIndex;
+use super::wires::Stack;
+use super::{direction, polarity, polarity_by_name};
+use crate::base::ids::{Id, IdVec};
+use crate::base::message::{Error, Result, Warnings, some_of};
+use crate::design::model::{Binding, Design, Net, Port, PortId, Supply, SupplyId, Terminal};
+use crate::design::technology::{Direction, MasterId, PinId, Polarity};
+use crate::format::def::{self, Connection, Def};
+use crate::format::lef::Lef;
+use crate::format::names;
+
+/// Returns the supply of each of the DEF's special nets.
+pub fn link(
+    def: &Def,
+    lefs: &[&Lef],
+    instances: &InstanceIndex,
+    stack: &Stack,
+    design: &mut Design,
+    warnings: &mut Warnings,
+) -> Result<Vec<SupplyId>> {
+    design.ports = def.pins.iter().map(|pin| port(def, pin, stack, design)).collect::<Result<_>>()?;
+    let resolver = Resolver::new(def, lefs, instances, design);
+    let (claims, connections) = (resolver.resolve(&def.special_nets)?, resolver.resolve(&def.nets)?);
+    let mut binder = Binder { design, names: FxHashMap::default(), contested: Vec::new() };
+    binder.names.reserve(def.nets.len());
+    let mut supplies = Vec::new();
+    for (net, terminals) in def.special_nets.iter().zip(claims) {
+        supplies.push(binder.add_supply(net, &terminals));
+    }
+    for (net, terminals) in def.nets.iter().zip(connections) {
+        binder.add_net(net, terminals, warnings);
+    }
+    binder.bind_ports(def);
+    binder.settle_contests(warnings);
+    Ok(supplies)
+}
+
+fn port(def: &Def, pin: &def::Pin, stack: &Stack, design: &Design) -> Result<Port> {
+    let mut shapes = Vec::new();
+    for port in &pin.ports {
+        let Some(place) = port.place else { continue };
+        for &figure in &port.figures {
+            for mut shape in stack.metal(def, figure)?.shapes(&design.tech) {
+                shape.rect = shape.rect.turned(place.orient).moved(place.at);
+                shapes.push(shape);
+            }
+        }
+    }
+    Ok(Port {
+        name: pin.name.to_owned(),
+        direction: pin.direction.map(direction).unwrap_or_default(),
+        binding: Binding::Open,
+        at: pin.ports.iter().find_map(|port| Some(port.place?.at)),
+        shapes,
+    })
+}
+
+/// Finds the terminals that connections name.
+struct Resolver<'a> {
+    def: &'a Def<'a>,
+    instances: &'a InstanceIndex<'a>,
+    design: &'a Design,
+    /// Apart from the instances, so that it stays in the cache.
+    master_of: Vec<MasterId>,
+    pins: IdVec<MasterId, FxHashMap<&'a str, PinId>>,
+    ports: FxHashMap<&'a str, PortId>,
+    lef_brackets: Vec<[char; 2]>,
+}
+
+impl<'a> Resolver<'a> {
+    fn new(def: &'a Def, lefs: &[&Lef], instances: &'a InstanceIndex, design: &'a Design) -> Self {
+        let masters = design.tech.masters.iter();
+        let pins = masters.map(|m| m.pins.entries().map(|(id, pin)| (&pin.name[..], id)).collect());
+        Self {
+            def,
+            instances,
+            design,
+            master_of: design.instances.iter().map(|instance| instance.master).collect(),
+            pins: pins.collect(),
+            ports: design.ports.entries().map(|(id, port)| (&port.name[..], id)).collect(),
+            lef_brackets: lefs.iter().map(|lef| lef.bus_brackets.unwrap_or(['[', ']'])).collect(),
+        }
+    }
+
+    fn resolve(&self, nets: &[def::Net]) -> Result<Vec<Vec<Terminal>>> {
+        let found: Vec<_> = nets.par_iter().map(|net| self.terminals(net)).collect();
+        let explain = |at: usize| self.explain(&self.def.connections[at]);
+        found.into_iter().map(|terminals| terminals.map_err(explain)).collect()
+    }
+
+    /// Fails with the index of a connection: a message is costly, and only the first is wanted.
+    fn terminals(&self, net: &def::Net) -> std::result::Result<Vec<Terminal>, usize> {
+        let mut terminals = Vec::with_capacity(net.connections.len());
+        for at in net.connections.clone() {
+            let connection = &self.def.connections[at];
+            if connection.is_port() {
+                terminals.extend(self.ports.get(connection.pin).map(|&port| Terminal::Port(port)));
+            } else if let Some(instance) = self.instances.get(connection.component) {
+                let pin = self.pin(self.master_of[instance.index()], connection.pin).ok_or(at)?;
+                terminals.push(Terminal::Pin(instance, pin));
+            } else if connection.component.contains('*') {
+                let pins: IdVec<MasterId, _> =
+                    self.pins.ids().map(|master| self.pin(master, connection.pin)).collect();
+                let matching = self.instances.matching(connection.component, self.def).into_iter();
+                terminals.extend(matching.filter_map(|instance| {
+                    Some(Terminal::Pin(instance, pins[self.master_of[instance.index()]]?))
+                }));
+            } else {
+                return Err(at);
+            }
+        }
+        Ok(terminals)
+    }
+
+    /// LEF and DEF may differ in their bus characters and escapes.
+    fn pin(&self, master: MasterId, name: &str) -> Option<PinId> {
+        let pins = &self.pins[master];
+        pins.get(name).copied().or_else(|| {
+            let [open, close] = self.design.bus_brackets;
+            let plain = names::plain(name);
+            self.lef_brackets.iter().find_map(|&[lef_open, lef_close]| {
+                let respell = |c| if c == open { lef_open } else if c == close { lef_close } else { c };
+                pins.get(&plain.chars().map(respell).collect::<String>()[..]).copied()
+            })
+        })
+    }
+
+    fn explain(&self, connection: &Connection) -> Error {
+        let Connection { component, pin, .. } = *connection;
+        let Some(instance) = self.instances.get(component) else {
+            let message = format!("a net connects {component}, which is not in COMPONENTS");
+            return self.def.error(component, "unknown-component", message);
+        };
+        let master = self.design.master(instance);
+        let pins = some_of(master.pins.iter().map(|pin| &pin.name));
+        let message = format!("{component} is a {}, which has no pin {pin}", master.name);
+        self.def.error(pin, "unknown-pin", message).with_help(format!("its LEF gives it {pins}"))
+    }
+}
+
+struct Binder<'a, 'd> {
+    design: &'d mut Design,
+    names: FxHashMap<&'a str, Binding>,
+    /// Terminals that one signal net claimed, and then another net.
+    contested: Vec<Terminal>,
+}
+
+impl<'a> Binder<'a, '_> {
+    fn add_supply(&mut self, net: &def::Net<'a>, terminals: &[Terminal]) -> SupplyId {
+        let id = match self.names.get(net.name) {
+            Some(&Binding::Supply(id)) => id,
+            _ => self.design.supplies.push(Supply { name: net.name.to_owned(), polarity: None }),
+        };
+        self.names.insert(net.name, Binding::Supply(id));
+        let inferred = || self.polarity_of(terminals).or_else(|| polarity_by_name(net.name));
+        let found = net.usage.map_or_else(inferred, polarity);
+        let supply = &mut self.design.supplies[id];
+        supply.polarity = supply.polarity.or(found);
+        for &terminal in terminals { self.bind(terminal, Binding::Supply(id)); }
+        id
+    }
+
+    fn add_net(&mut self, net: &def::Net<'a>, mut terminals: Vec<Terminal>, warnings: &mut Warnings) {
+        let known = self.names.get(net.name).copied();
+        let is_supply = match known {
+            Some(Binding::Supply(id)) if self.design.supplies[id].polarity.is_some() => true,
+            Some(Binding::Net(_)) => false,
+            _ => net.usage.and_then(polarity).is_some() && self.polarity_of(&terminals).is_some(),
+        };
+        if is_supply {
+            if !net.wiring.is_empty() {
+                let message = format!("the wiring that NETS gives supply {} is ignored", net.name);
+                warnings.add("supply-routed", message);
+            }
+            self.add_supply(net, &terminals);
+            return;
+        }
+        let id = if let Some(Binding::Net(id)) = known {
+            id
+        } else {
+            let new = Net { name: net.name.to_owned(), terminals: Vec::new(), routed: false };
+            self.design.nets.push(new)
+        };
+        self.names.insert(net.name, Binding::Net(id));
+        terminals.retain(|&terminal| self.bind(terminal, Binding::Net(id)));
+        let linked = &mut self.design.nets[id];
+        linked.routed |= !net.wiring.is_empty();
+        if linked.terminals.is_empty() {
+            linked.terminals = terminals;
+        } else {
+            linked.terminals.extend(terminals);
+        }
+    }
+
+    /// A port belongs to the net that it names, whether or not that net lists it.
+    fn bind_ports(&mut self, def: &Def) {
+        for (port, pin) in self.design.ports.ids().zip(&def.pins) {
+            if self.design.ports[port].binding == Binding::Open
+                && let Some(&binding) = self.names.get(pin.net)
+            {
+                self.design.ports[port].binding = binding;
+                if let Binding::Net(net) = binding {
+                    self.design.nets[net].terminals.push(Terminal::Port(port));
+                }
+            }
+            // qflow gives no directions.
+            if let (None, Binding::Net(net)) = (pin.direction, self.design.ports[port].binding) {
+                let drives = |terminal: &Terminal| match *terminal {
+                    Terminal::Pin(cell, pin) => {
+                        self.design.master(cell).pins[pin].direction == Direction::Output
+                    }
+                    Terminal::Port(_) => false,
+                };
+                if self.design.nets[net].terminals.iter().any(drives) {
+                    self.design.ports[port].direction = Direction::Output;
+                }
+            }
+        }
+    }
+
+    /// Leaves each contested terminal on its last net only.
+    fn settle_contests(&mut self, warnings: &mut Warnings) {
+        if self.contested.is_empty() {
+            return;
+        }
+        let names = some_of(self.contested.iter().map(|&terminal| match terminal {
+            Terminal::Port(port) => self.design.ports[port].name.clone(),
+            Terminal::Pin(cell, pin) => {
+                let design = &self.design;
+                format!("{}/{}", design.instances[cell].name, design.master(cell).pins[pin].name)
+            }
+        }));
+        warnings.add("pin-on-two-nets", format!("pins on two nets stay on the later one: {names}"));
+        for net in self.design.nets.ids() {
+            let mut terminals = std::mem::take(&mut self.design.nets[net].terminals);
+            terminals.retain(|&terminal| *self.binding(terminal) == Binding::Net(net));
+            self.design.nets[net].terminals = terminals;
+        }
+    }
+
+    /// Returns whether the binding is new.
+    fn bind(&mut self, terminal: Terminal, binding: Binding) -> bool {
+        let earlier = std::mem::replace(self.binding(terminal), binding);
+        if earlier != binding && matches!(earlier, Binding::Net(_)) {
+            self.contested.push(terminal);
+        }
+        earlier != binding
+    }
+
+    fn binding(&mut self, terminal: Terminal) -> &mut Binding {
+        match terminal {
+            Terminal::Pin(instance, pin) => &mut self.design.instances[instance].pins[pin],
+            Terminal::Port(port) => &mut self.design.ports[port].binding,
+        }
+    }
+
+    fn polarity_of(&self, terminals: &[Terminal]) -> Option<Polarity> {
+        terminals.iter().find_map(|&terminal| match terminal {
+            Terminal::Pin(instance, pin) => self.design.master(instance).pins[pin].supply,
+            Terminal::Port(_) => None,
+        })
+    }
+}
