@@ -71,3 +71,13 @@ impl Warnings {
         self.0.iter().map(String::as_str)
     }
 }
+
+/// The first few of `names` and a count of the rest: `a, b, c, d, e and 7 more`.
+pub fn some_of(names: impl IntoIterator<Item = impl fmt::Display>) -> String {
+    let mut names = names.into_iter();
+    let shown = names.by_ref().take(5).map(|name| name.to_string()).collect::<Vec<_>>().join(", ");
+    match names.count() {
+        0 => shown,
+        rest => format!("{shown} and {rest} more"),
+    }
+}

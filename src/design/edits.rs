@@ -1,7 +1,7 @@
 //! The changes that a run makes to a design. The DEF and the ECO script both render this list.
 
-use super::model::{InstanceId, NetId, WireId, WireRole};
-use super::technology::{Direction, LayerId, PinId, Polarity, Shape};
+use super::model::{InstanceId, NetId, PortId, SupplyId, WireId, WireRole};
+use super::technology::{Direction, LayerId, PinId, Polarity, Shape, ViaId};
 use crate::base::geometry::{Dbu, Place, Point, Rect};
 
 /// Ids refer to the design as read. What is new goes by name, and comes after what is old.
@@ -10,16 +10,22 @@ pub struct Edits {
     pub moves: Vec<(InstanceId, Place)>,
     pub removed_instances: Vec<InstanceId>,
     pub new_instances: Vec<NewInstance>,
+    pub removed_ports: Vec<PortId>,
     pub new_ports: Vec<NewPort>,
+    pub removed_nets: Vec<NetId>,
     pub new_nets: Vec<NewNet>,
     /// Nets that lose their detailed routing.
     pub ripped_nets: Vec<NetId>,
+    /// Their wires must be removed or reassigned, and their pins rebound.
+    pub removed_supplies: Vec<SupplyId>,
     pub new_supplies: Vec<(String, Polarity)>,
     /// Supply pins of old instances, each with the supply, old or new, that it now belongs to.
     pub rebound_pins: Vec<(InstanceId, PinId, String)>,
     pub removed_wires: Vec<WireId>,
     /// Old metal, each with the supply that it now belongs to.
     pub reassigned_wires: Vec<(WireId, String)>,
+    /// Of the DEF's own.
+    pub removed_vias: Vec<ViaId>,
     pub new_vias: Vec<NewVia>,
     pub new_wires: Vec<NewWire>,
 }

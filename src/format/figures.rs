@@ -67,7 +67,8 @@ pub fn array(
         (columns, _, rows, _, step) =
             tokens.take((count, keyword("BY"), count, keyword("STEP"), pair(length)))?;
         tokens.spend((columns * rows) as usize)?;
-        if columns.saturating_mul(step.x.abs()).max(rows.saturating_mul(step.y.abs())) > max_offset {
+        if columns.saturating_mul(step.x.abs()).max(rows.saturating_mul(step.y.abs())) > max_offset
+        {
             return Err(tokens.beyond("an array reaches past the largest coordinate"));
         }
     }
@@ -123,7 +124,9 @@ impl CutArray {
     /// Reads the values of the parameter `key`. Returns whether it is one.
     pub fn read(&mut self, key: &str, tokens: &mut Tokens, length: Length) -> Step<bool> {
         match key {
-            "LAYERS" => self.layers = <[_; 3]>::from(tokens.take((name, name, name))?).map(From::from),
+            "LAYERS" => {
+                self.layers = <[_; 3]>::from(tokens.take((name, name, name))?).map(From::from)
+            }
             "CUTSIZE" => self.cut_size = tokens.take(pair(length))?,
             "CUTSPACING" => self.cut_spacing = tokens.take(pair(length))?,
             "ENCLOSURE" => self.enclosures = tokens.take((pair(length), pair(length)))?.into(),
@@ -148,7 +151,8 @@ impl CutArray {
             return Vec::new();
         }
         let (rows, columns) = self.grid.unwrap_or((1, 1));
-        let (size, gap, origin) = (scale(self.cut_size), scale(self.cut_spacing), scale(self.origin));
+        let (size, gap, origin) =
+            (scale(self.cut_size), scale(self.cut_spacing), scale(self.origin));
         let pitch = Point::new(size.x + gap.x, size.y + gap.y);
         let (w, h) = ((columns * pitch.x - gap.x) / 2, (rows * pitch.y - gap.y) / 2);
         let metal = |side: usize| {

@@ -81,7 +81,9 @@ impl Kind {
             Self::Upf => "pass it with --upf",
             Self::Saif => "pass it with --saif",
             Self::Vcd => "pass it with --vcd",
-            Self::Verilog | Self::Spef => "rowgate takes the netlist and its wires from a placed DEF",
+            Self::Verilog | Self::Spef => {
+                "rowgate takes the netlist and its wires from a placed DEF"
+            }
             Self::Markup => "if it was downloaded, download the raw file",
             Self::LfsPointer => "run `git lfs pull`",
         }

@@ -33,7 +33,12 @@ enum Encoding {
 
 impl Source {
     pub fn new(name: impl Into<String>, text: impl Into<String>) -> Self {
-        Self { name: name.into(), text: text.into(), encoding: Encoding::Utf8, byte_order_mark: &[] }
+        Self {
+            name: name.into(),
+            text: text.into(),
+            encoding: Encoding::Utf8,
+            byte_order_mark: &[],
+        }
     }
 
     /// Unzips and decodes a file's bytes. What is neither UTF-8 nor marked as UTF-16 is Latin-1.
@@ -98,7 +103,9 @@ impl Source {
         match Kind::of(&self.text) {
             Some((found, word)) if found != wanted => {
                 let message = format!("this is {}, not {}", found.name(), wanted.name());
-                Err(self.error(self.offset_of(word), "wrong-kind", message).with_help(found.usage()))
+                Err(self
+                    .error(self.offset_of(word), "wrong-kind", message)
+                    .with_help(found.usage()))
             }
             _ => Ok(()),
         }
@@ -142,7 +149,9 @@ pub fn unzip(name: &str, bytes: Vec<u8>) -> Result<Vec<u8>> {
     })?;
     if plain.len() > limit {
         let message = format!("{name} expands more than {MAX_EXPANSION} times, or past 4 GiB");
-        return Err(Error::new("input-limit", message).with_help("if it is genuine, unzip it first"));
+        return Err(
+            Error::new("input-limit", message).with_help("if it is genuine, unzip it first")
+        );
     }
     Ok(plain)
 }

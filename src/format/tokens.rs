@@ -296,7 +296,8 @@ pub fn number(input: &str) -> Parsed<'_, f64> {
     let input = skip_blanks(input);
     // Nearly every number of a DEF is a short integer.
     let digits = input.bytes().take(10).take_while(u8::is_ascii_digit);
-    let (length, value) = digits.fold((0, 0), |(n, sum), d| (n + 1, sum * 10 + i64::from(d - b'0')));
+    let (length, value) =
+        digits.fold((0, 0), |(n, sum), d| (n + 1, sum * 10 + i64::from(d - b'0')));
     if length > 0 && ends_word(&input[length..]) {
         return Ok((&input[length..], value as f64));
     }

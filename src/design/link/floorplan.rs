@@ -45,14 +45,23 @@ fn halo(design: &Design, id: InstanceId, sides: [Dbu; 4]) -> impl Iterator<Item 
     strips.map(move |strip| instance.place.locate(strip, size))
 }
 
-fn link_regions(def: &Def, instances: &InstanceIndex, design: &mut Design, warnings: &mut Warnings) {
+fn link_regions(
+    def: &Def,
+    instances: &InstanceIndex,
+    design: &mut Design,
+    warnings: &mut Warnings,
+) {
     for region in &def.regions {
         let kind = match (region.is_fence, region.is_guide) {
             (true, _) => RegionKind::Fence,
             (_, true) => RegionKind::Guide,
             _ => RegionKind::Plain,
         };
-        design.regions.push(Region { name: region.name.to_owned(), rects: region.rects.clone(), kind });
+        design.regions.push(Region {
+            name: region.name.to_owned(),
+            rects: region.rects.clone(),
+            kind,
+        });
     }
     let named = index_by_name(&design.regions, |region| &region.name);
     let groups = def.groups.iter().filter_map(|group| {

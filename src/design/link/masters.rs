@@ -49,7 +49,10 @@ fn warn_of_redefinitions<'a>(macros: impl Iterator<Item = &'a Macro>, warnings: 
         .collect();
     if !changed.is_empty() {
         let names = some_of(changed);
-        warnings.add("lef-redefined", format!("macros defined twice, of which the later holds: {names}"));
+        warnings.add(
+            "lef-redefined",
+            format!("macros defined twice, of which the later holds: {names}"),
+        );
     }
 }
 

@@ -56,7 +56,8 @@ fn warn_of_wrong_counts(def: &Def, warnings: &mut Warnings) {
     for section in &def.sections {
         let (keyword, count, entries) = (section.keyword, section.count, section.entries);
         if count.parse().is_ok_and(|count: usize| count != entries) {
-            warnings.add("def-count", format!("{keyword} declares {count} entries and has {entries}"));
+            warnings
+                .add("def-count", format!("{keyword} declares {count} entries and has {entries}"));
         }
     }
 }
@@ -89,7 +90,8 @@ fn polarity(usage: Use) -> Option<Polarity> {
 
 /// For a pin or special net that has no `USE`, as in older libraries.
 fn polarity_by_name(name: &str) -> Option<Polarity> {
-    let is = |names: [&str; 3]| names.iter().any(|n| n.eq_ignore_ascii_case(name.trim_end_matches('!')));
+    let is =
+        |names: [&str; 3]| names.iter().any(|n| n.eq_ignore_ascii_case(name.trim_end_matches('!')));
     let ground = is(["VSS", "GND", "VGND"]).then_some(Polarity::Ground);
     ground.or(is(["VDD", "VCC", "VPWR"]).then_some(Polarity::Power))
 }

@@ -26,9 +26,11 @@ pub fn link(
     design: &mut Design,
     warnings: &mut Warnings,
 ) -> Result<Vec<SupplyId>> {
-    design.ports = def.pins.iter().map(|pin| port(def, pin, stack, design)).collect::<Result<_>>()?;
+    design.ports =
+        def.pins.iter().map(|pin| port(def, pin, stack, design)).collect::<Result<_>>()?;
     let resolver = Resolver::new(def, lefs, instances, design);
-    let (claims, connections) = (resolver.resolve(&def.special_nets)?, resolver.resolve(&def.nets)?);
+    let (claims, connections) =
+        (resolver.resolve(&def.special_nets)?, resolver.resolve(&def.nets)?);
     let mut binder = Binder { design, names: FxHashMap::default(), contested: Vec::new() };
     binder.names.reserve(def.nets.len());
     let mut supplies = Vec::new();
@@ -127,7 +129,15 @@ impl<'a> Resolver<'a> {
             let [open, close] = self.design.bus_brackets;
             let plain = names::plain(name);
             self.lef_brackets.iter().find_map(|&[lef_open, lef_close]| {
-                let respell = |c| if c == open { lef_open } else if c == close { lef_close } else { c };
+                let respell = |c| {
+                    if c == open {
+                        lef_open
+                    } else if c == close {
+                        lef_close
+                    } else {
+                        c
+                    }
+                };
                 pins.get(&plain.chars().map(respell).collect::<String>()[..]).copied()
             })
         })
@@ -164,11 +174,18 @@ impl<'a> Binder<'a, '_> {
         let found = net.usage.map_or_else(inferred, polarity);
         let supply = &mut self.design.supplies[id];
         supply.polarity = supply.polarity.or(found);
-        for &terminal in terminals { self.bind(terminal, Binding::Supply(id)); }
+        for &terminal in terminals {
+            self.bind(terminal, Binding::Supply(id));
+        }
         id
     }
 
-    fn add_net(&mut self, net: &def::Net<'a>, mut terminals: Vec<Terminal>, warnings: &mut Warnings) {
+    fn add_net(
+        &mut self,
+        net: &def::Net<'a>,
+        mut terminals: Vec<Terminal>,
+        warnings: &mut Warnings,
+    ) {
         let known = self.names.get(net.name).copied();
         let is_supply = match known {
             Some(Binding::Supply(id)) if self.design.supplies[id].polarity.is_some() => true,

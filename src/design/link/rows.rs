@@ -32,11 +32,16 @@ pub fn link(
             let help = "add the LEF that does with --lef";
             return Err(def.error(row.site, "unknown-site", message).with_help(help));
         };
-        let (size, Point { x, y }, orient) = (design.tech.sites[site].size, row.place.at, row.place.orient);
+        let (size, Point { x, y }, orient) =
+            (design.tech.sites[site].size, row.place.at, row.place.orient);
         let step = if row.step == 0 { size.x } else { row.step };
         let rect = Rect::new(x, y, x + (row.sites - 1) * step + size.x, y + size.y);
         if rect.x1 > Dbu::from(i32::MAX) {
-            return Err(def.error(row.name, "input-limit", "the row reaches past the largest coordinate"));
+            return Err(def.error(
+                row.name,
+                "input-limit",
+                "the row reaches past the largest coordinate",
+            ));
         }
         let lies_flat = matches!(orient, Orient::N | Orient::FN | Orient::S | Orient::FS);
         if row.sites > 0 && lies_flat && !pads.iter().any(|pad| pad.name == row.site) {
@@ -61,12 +66,14 @@ fn infer(def: &Def, design: &Design, warnings: &mut Warnings) -> Result<IdVec<Ro
     let size = design.tech.sites[site].size;
     let single: Vec<_> = cells.iter().filter(|&&id| design.master(id).size.y == size.y).collect();
     let any_fixed = single.iter().any(|&&id| design.instances[id].fixed);
-    let witnesses = single.iter().map(|&&id| &design.instances[id]).filter(|i| i.fixed == any_fixed);
+    let witnesses =
+        single.iter().map(|&&id| &design.instances[id]).filter(|i| i.fixed == any_fixed);
     let x_phase = commonest(witnesses.clone().map(|cell| cell.place.at.x.rem_euclid(size.x)));
     let upright_bottoms = witnesses
         .map(|cell| cell.place.at.y + if cell.place.orient.is_upright() { 0 } else { size.y });
     let phase = |y: Dbu| y.rem_euclid(2 * size.y);
-    let y_phase = commonest(ground_rails(design).map(phase)).or_else(|| commonest(upright_bottoms.map(phase)));
+    let y_phase = commonest(ground_rails(design).map(phase))
+        .or_else(|| commonest(upright_bottoms.map(phase)));
     let (x_phase, y_phase) = (x_phase.unwrap_or(hull.x0), y_phase.unwrap_or(hull.y0));
     let nearest = |at: Dbu, phase: Dbu, step: Dbu| (at - phase + step / 2).div_euclid(step);
     let [x0, x1] = [hull.x0, hull.x1].map(|x| x_phase + nearest(x, x_phase, size.x) * size.x);
@@ -80,7 +87,12 @@ fn infer(def: &Def, design: &Design, warnings: &mut Warnings) -> Result<IdVec<Ro
     let row = |line: Dbu| Row {
         name: format!("ROW_{}", line - first),
         site,
-        rect: Rect::new(x0, y_phase + line * size.y, x1.max(x0 + size.x), y_phase + (line + 1) * size.y),
+        rect: Rect::new(
+            x0,
+            y_phase + line * size.y,
+            x1.max(x0 + size.x),
+            y_phase + (line + 1) * size.y,
+        ),
         step: size.x,
         orient: if line % 2 == 0 { Orient::N } else { Orient::FS },
     };

@@ -27,7 +27,8 @@ pub fn build(lefs: &[&Lef], dbu_per_micron: Dbu, warnings: &mut Warnings) -> Res
         ..Technology::default()
     };
     let layers = index_by_name(&tech.layers, |layer| &layer.name);
-    let mut drawing = Drawing { scale, layers, via_shapes_left: MAX_VIA_SHAPES, ..Drawing::default() };
+    let mut drawing =
+        Drawing { scale, layers, via_shapes_left: MAX_VIA_SHAPES, ..Drawing::default() };
     for via in latest(lefs.iter().flat_map(|lef| &lef.vias), |via| &via.name) {
         let via = drawing.via(via, &tech)?;
         tech.vias.push(via);
@@ -89,8 +90,12 @@ impl Scale {
 
     /// The least whole number of units that is a multiple of the manufacturing grid.
     fn grid(self, grid: Dbu) -> Dbu {
-        let is_whole = |step: &Dbu| i128::from(*step) * i128::from(self.0) % i128::from(PER_MICRON) == 0;
-        (1..=100).map(|times| times * grid).find(is_whole).map_or(1, |step| self.length(step).max(1))
+        let is_whole =
+            |step: &Dbu| i128::from(*step) * i128::from(self.0) % i128::from(PER_MICRON) == 0;
+        (1..=100)
+            .map(|times| times * grid)
+            .find(is_whole)
+            .map_or(1, |step| self.length(step).max(1))
     }
 
     pub fn point(self, point: Point) -> Point {
@@ -147,7 +152,12 @@ pub struct Drawing {
 }
 
 impl Drawing {
-    pub fn shapes(&mut self, of: &Geometry, origin: Point, tech: &Technology) -> Result<Vec<Shape>> {
+    pub fn shapes(
+        &mut self,
+        of: &Geometry,
+        origin: Point,
+        tech: &Technology,
+    ) -> Result<Vec<Shape>> {
         let scale = self.scale;
         let mut shapes = Vec::new();
         for drawn in &of.layers {
@@ -165,10 +175,16 @@ impl Drawing {
                 continue;
             };
             let of_via = &tech.vias[via].shapes;
-            self.via_shapes_left = self.via_shapes_left.checked_sub(of_via.len()).ok_or_else(|| {
-                Error::new("input-limit", "the vias in the LEF macros have over ten million shapes")
-            })?;
-            shapes.extend(of_via.iter().map(|s| Shape { rect: s.rect.moved(scale.point(*at)), ..*s }));
+            self.via_shapes_left =
+                self.via_shapes_left.checked_sub(of_via.len()).ok_or_else(|| {
+                    Error::new(
+                        "input-limit",
+                        "the vias in the LEF macros have over ten million shapes",
+                    )
+                })?;
+            shapes.extend(
+                of_via.iter().map(|s| Shape { rect: s.rect.moved(scale.point(*at)), ..*s }),
+            );
         }
         shapes.iter_mut().for_each(|shape| shape.rect = shape.rect.moved(scale.point(origin)));
         Ok(shapes)
@@ -194,7 +210,8 @@ impl Drawing {
 
     /// `None` for a turn rule, which has no cut.
     fn via_rule(&self, rule: &lef::ViaRule) -> Option<ViaRule> {
-        let known = |(name, enclosure): &(String, Point)| Some((*self.layers.get(name)?, *enclosure));
+        let known =
+            |(name, enclosure): &(String, Point)| Some((*self.layers.get(name)?, *enclosure));
         let layers: Vec<_> = rule.layers.iter().map(known).collect::<Option<_>>()?;
         let mut layers: [_; 3] = layers.try_into().ok()?;
         layers.sort_unstable();

@@ -26,9 +26,11 @@ impl Stack {
         let mut stack = Self { layers, vias: index_by_name(&tech.vias, |via| &via.name) };
         for via in &def.vias {
             let rects = via.rects.iter().copied().chain(via.cuts.shapes(|point| point));
-            let shape = |(layer, rect)| Ok(Shape { layer: stack.layer(def, layer, via.name)?, rect });
+            let shape =
+                |(layer, rect)| Ok(Shape { layer: stack.layer(def, layer, via.name)?, rect });
             let shapes = rects.map(shape).collect::<Result<_>>()?;
-            let new = Via { name: via.name.to_owned(), shapes, is_default: false, resistance: None };
+            let new =
+                Via { name: via.name.to_owned(), shapes, is_default: false, resistance: None };
             match stack.vias.get(via.name) {
                 Some(&id) => tech.vias[id] = new,
                 None => _ = stack.vias.insert(via.name.to_owned(), tech.vias.push(new)),
@@ -61,7 +63,9 @@ impl Stack {
             Figure::Rect { layer, rect } => {
                 Metal::Shape(Shape { layer: self.layer(def, layer, layer)?, rect })
             }
-            Figure::Via { name, at } => Metal::Via { via: self.via(def, name)?, at, orient: Orient::N },
+            Figure::Via { name, at } => {
+                Metal::Via { via: self.via(def, name)?, at, orient: Orient::N }
+            }
         })
     }
 

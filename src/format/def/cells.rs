@@ -23,7 +23,9 @@ impl<'a> Content<'a> {
                     let sides = tokens.take((integer, integer, integer, integer))?;
                     self.halos.push((self.components.len(), sides.into()));
                 }
-                "REGION" => self.component_regions.push((self.components.len(), region_ref(tokens)?)),
+                "REGION" => {
+                    self.component_regions.push((self.components.len(), region_ref(tokens)?))
+                }
                 _ => skip_clause(tokens)?,
             }
         }
@@ -44,10 +46,12 @@ impl<'a> Content<'a> {
                 "LAYER" | "POLYGON" => {
                     let layer = subject(tokens)?;
                     let shapes = rects(&key, tokens)?;
-                    port.figures.extend(shapes.into_iter().map(|rect| Figure::Rect { layer, rect }));
+                    port.figures
+                        .extend(shapes.into_iter().map(|rect| Figure::Rect { layer, rect }));
                 }
                 "VIA" => {
-                    port.figures.push(Figure::Via { name: subject(tokens)?, at: tokens.take(point)? });
+                    port.figures
+                        .push(Figure::Via { name: subject(tokens)?, at: tokens.take(point)? });
                 }
                 _ => {}
             }

@@ -59,7 +59,8 @@ impl<'a> Content<'a> {
         let (mut shapes, mut cuts) = (Vec::new(), CutArray::default());
         while let Some(key) = clause(tokens)? {
             if key == "RECT" || key == "POLYGON" {
-                let (layer, _) = tokens.take((name, opt((opt(mark("+")), keyword("MASK"), word))))?;
+                let (layer, _) =
+                    tokens.take((name, opt((opt(mark("+")), keyword("MASK"), word))))?;
                 shapes.extend(rects(&key, tokens)?.into_iter().map(|rect| (layer, rect)));
             } else if !cuts.read(&key, tokens, integer)? {
                 skip_clause(tokens)?;

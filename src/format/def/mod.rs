@@ -45,7 +45,11 @@ pub fn parse(source: &Source) -> Result<Def<'_>> {
         source.expect(Kind::Def)?;
         if content.sections.is_empty() && !source.text.contains("VERSION") {
             let found = if source.text.trim().is_empty() { "is empty" } else { "names no DESIGN" };
-            return Err(source.error(0, "wrong-kind", format!("this is not a DEF file: it {found}")));
+            return Err(source.error(
+                0,
+                "wrong-kind",
+                format!("this is not a DEF file: it {found}"),
+            ));
         }
     }
     outcome.map_err(|fault| fault.explain(source, "def-syntax"))?;
@@ -100,7 +104,12 @@ impl<'a> Content<'a> {
         tokens.take(mark(";"))
     }
 
-    fn read_section(&mut self, key: &'static str, start: usize, tokens: &mut Tokens<'a>) -> Step<()> {
+    fn read_section(
+        &mut self,
+        key: &'static str,
+        start: usize,
+        tokens: &mut Tokens<'a>,
+    ) -> Step<()> {
         let (after_keyword, count_start) = (tokens.end(), tokens.start());
         let counted = tokens.take(opt(count))?.is_some();
         let count = tokens.since(if counted { count_start } else { after_keyword });

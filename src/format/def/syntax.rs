@@ -227,5 +227,10 @@ pub enum Form<'a> {
     Segment([(Point, Dbu); 2]),
     Rect(Rect),
     /// After the last via of an array, or a via alone, the path goes on in the via's other layer.
-    Via { name: &'a str, at: Point, orient: Orient, turns: bool },
+    Via {
+        name: &'a str,
+        at: Point,
+        orient: Orient,
+        turns: bool,
+    },
 }

@@ -45,7 +45,9 @@ impl<'a> Content<'a> {
                     *option = tokens.take(name)?;
                     continue;
                 }
-                "RECT" | "POLYGON" | "VIA" => self.read_figure(&key, wiring_start, &prefix, tokens)?,
+                "RECT" | "POLYGON" | "VIA" => {
+                    self.read_figure(&key, wiring_start, &prefix, tokens)?
+                }
                 "USE" => usage = Some(Use::read(tokens)?),
                 _ => skip_clause(tokens)?,
             }
@@ -57,7 +59,12 @@ impl<'a> Content<'a> {
     }
 
     /// A path and those that follow it after `NEW`.
-    fn read_paths(&mut self, mut start: usize, status: &'a str, tokens: &mut Tokens<'a>) -> Step<()> {
+    fn read_paths(
+        &mut self,
+        mut start: usize,
+        status: &'a str,
+        tokens: &mut Tokens<'a>,
+    ) -> Step<()> {
         loop {
             let body_start = tokens.start();
             let (layer, width) = tokens.take((name, count))?;
@@ -126,7 +133,8 @@ impl<'a> Content<'a> {
             self.pieces.extend(points(tokens)?.into_iter().map(|at| Piece { form: via(at), mask }));
         } else {
             let rects = rects(key, tokens)?;
-            self.pieces.extend(rects.into_iter().map(|rect| Piece { form: Form::Rect(rect), mask }));
+            self.pieces
+                .extend(rects.into_iter().map(|rect| Piece { form: Form::Rect(rect), mask }));
         }
         self.paths.push(Path {
             text: tokens.since(start),

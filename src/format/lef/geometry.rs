@@ -82,7 +82,8 @@ impl LayerShapes {
                 let points = tokens.take(many1(point))?;
                 let ends = &points[usize::from(points.len() > 1)..];
                 let lines: Vec<_> = points.iter().zip(ends).map(|(&a, &b)| between(a, b)).collect();
-                self.paths.extend(copies(tokens, &lines)?.iter().map(|&line| (line, self.path_width)));
+                self.paths
+                    .extend(copies(tokens, &lines)?.iter().map(|&line| (line, self.path_width)));
             }
         }
         tokens.take(mark(";"))

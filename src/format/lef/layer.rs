@@ -53,7 +53,9 @@ impl Layer {
             }
             "SPACING" => self.read_spacing(tokens)?,
             "SPACINGTABLE" => self.read_spacing_table(tokens)?,
-            "RESISTANCE" => self.ohms = tokens.take(preceded(opt(keyword("RPERSQ")), opt(number)))?,
+            "RESISTANCE" => {
+                self.ohms = tokens.take(preceded(opt(keyword("RPERSQ")), opt(number)))?
+            }
             "CAPACITANCE" => {
                 self.area_pf_per_um2 = tokens.take(preceded(word, opt(number)))?.unwrap_or(0.0);
             }
