@@ -71,12 +71,13 @@ impl<'a> Content<'a> {
             let (mut shape, mut style, mut mask) = ("", "", "");
             while tokens.take(mark("+")).is_ok() {
                 let fault = tokens.expected("SHAPE, STYLE or a point");
-                *match &*tokens.keyword()? {
+                let option = match &*tokens.keyword()? {
                     "SHAPE" => &mut shape,
                     "STYLE" => &mut style,
                     "MASK" => &mut mask,
                     _ => return Err(fault),
-                } = tokens.take(name)?;
+                };
+                *option = tokens.take(name)?;
             }
             let first = self.pieces.len();
             self.read_pieces(mask, tokens)?;
