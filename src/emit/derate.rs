@@ -20,9 +20,16 @@ pub fn render(design: &Design, factors: &IdVec<InstanceId, f32>) -> String {
         }
     }
     let commands = groups.into_iter().rev().map(|(steps, names)| {
-        let (factor, cells) = (steps as f32 / STEPS, tcl::list(names));
+        let (factor, cells) = (steps as f32 / STEPS, tcl::braced(names.into_iter().map(pattern)));
         format!("set_timing_derate -late -cell_delay {factor:.4} [get_cells {cells}]\n")
     });
     let header = "# Each cell's gated delay over its ungated delay, written by rowgate.\n";
     std::iter::once(header.to_owned()).chain(commands).collect()
+}
+
+/// `get_cells` keeps backslashes in its patterns, so nothing can be escaped there. A wildcard
+/// stands for each character that would end the list or make it look like a flag.
+fn pattern(name: &str) -> String {
+    let is_syntax = |(at, c): (usize, char)| "{}\"\\".contains(c) || at == 0 && c == '-';
+    name.char_indices().map(|entry| if is_syntax(entry) { '?' } else { entry.1 }).collect()
 }

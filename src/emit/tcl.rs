@@ -21,8 +21,13 @@ impl Display for Word<'_> {
     }
 }
 
-/// A list in braces, with a line for every few items when it is long.
+/// A list of words.
 pub fn list<S: AsRef<str>>(items: impl IntoIterator<Item = S>) -> String {
+    braced(items.into_iter().map(|item| Word(item.as_ref()).to_string()))
+}
+
+/// `items` as they are, in braces, with a line for every few when there are many.
+pub fn braced(items: impl IntoIterator<Item = String>) -> String {
     const LINE_WIDTH: usize = 80;
     let (mut text, mut line_start) = (String::from("{"), 0);
     for (index, item) in items.into_iter().enumerate() {
@@ -33,7 +38,7 @@ pub fn list<S: AsRef<str>>(items: impl IntoIterator<Item = S>) -> String {
         if index > 0 {
             text.push(' ');
         }
-        text += &Word(item.as_ref()).to_string();
+        text += &item;
     }
     text + "}"
 }
