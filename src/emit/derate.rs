@@ -30,6 +30,35 @@ pub fn render(design: &Design, factors: &IdVec<InstanceId, f32>) -> String {
 /// `get_cells` keeps backslashes in its patterns, so nothing can be escaped there. A wildcard
 /// stands for each character that would end the list or make it look like a flag.
 fn pattern(name: &str) -> String {
-    let is_syntax = |(at, c): (usize, char)| "{}\"\\".contains(c) || at == 0 && c == '-';
-    name.char_indices().map(|entry| if is_syntax(entry) { '?' } else { entry.1 }).collect()
+    let spelling = |(at, c)| match c {
+        '{' | '}' | '"' => "?".into(),
+        '-' if at == 0 => "?".into(),
+        // OpenSTA holds a backslash as two.
+        '\\' => "??".into(),
+        _ => String::from(c),
+    };
+    name.char_indices().map(spelling).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::design::testing::{DEMO_LEF, def_with, design};
+
+    #[test]
+    fn cells_of_one_factor_share_a_command_and_the_worst_come_first() {
+        let cells = ["a INV_X1", r"q\[3\]$x INV_X1", "b} INV_X1", "c INV_X1", "d INV_X1", "t TAP"];
+        let cells = cells.map(|cell| format!("- {cell} + PLACED ( 0 0 ) N ;")).join("\n");
+        let cells = format!("COMPONENTS 6 ;\n{cells}\nEND COMPONENTS");
+        let factors = vec![1.02, 1.020_04, 1.05, 1.000_01, 0.99, 1.3].into();
+        let text = render(&design(&[DEMO_LEF], &def_with(&cells)), &factors);
+        assert_eq!(
+            text.lines().skip(1).collect::<Vec<_>>(),
+            [
+                "set_timing_derate -late -cell_delay 1.0500 [get_cells {b?}]",
+                "set_timing_derate -late -cell_delay 1.0200 [get_cells {a q[3]$x}]",
+                "set_timing_derate -late -cell_delay 0.9900 [get_cells {d}]",
+            ]
+        );
+    }
 }

@@ -1,9 +1,14 @@
 """LibreLane steps that power-gate a design with rowgate. See docs/flows.md."""
 
+# LibreLane is only partly typed, and is absent where the other scripts are checked.
+# mypy: allow-untyped-calls, allow-untyped-decorators
+# mypy: allow-subclassing-any, disable-error-code="unused-ignore"
+
 from pathlib import Path
 
-from librelane.config import Variable
-from librelane.steps import OpenROADStep, Step
+from librelane.config.variable import Variable  # type: ignore[import-not-found]
+from librelane.steps.openroad import OpenROADStep  # type: ignore[import-not-found]
+from librelane.steps.step import Step  # type: ignore[import-not-found]
 
 __version__ = "0.1.0"
 

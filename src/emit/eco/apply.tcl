@@ -9,13 +9,15 @@ namespace eval ::rowgate::eco {
     if {$block eq "NULL"} { fail "no design is loaded" }
     dict with edits {}
 
-    check_not_applied $new_supplies $new_nets $new_instances $new_ports $rebound_pins
+    check_not_applied $edits
     check_design {*}$design
     load_cells $script $new_instances
     check_names $edits
     set boxes [find_wires $changed_wires]
 
     foreach name $removed_instances { remove_instance [instance $name] }
+    foreach name $removed_ports { remove_port [port $name] }
+    foreach name $removed_nets { remove_net [net $name] }
     foreach {name orient x y} $moves { move [instance $name] $orient $x $y }
     foreach name $ripped_nets { rip_up [net $name] }
     foreach {name use} $new_supplies { add_supply $name $use }
@@ -30,6 +32,9 @@ namespace eval ::rowgate::eco {
     foreach {name shapes} $new_vias { add_via $name $shapes }
     change_wires $boxes
     add_wires $new_wires
+    foreach name $removed_supplies {
+      if {![dict exists $new_supplies $name]} { remove_net [net $name] }
+    }
 
     # A buffer added to the control chain would stand on a virtual rail, and sleep with it.
     foreach {name -} $new_nets { [net $name] setDoNotTouch 1 }
@@ -47,6 +52,7 @@ namespace eval ::rowgate::eco {
 
   proc instance {name} { variable block; found [$block findInst $name] instance $name }
   proc net {name} { variable block; found [$block findNet $name] net $name }
+  proc port {name} { variable block; found [$block findBTerm $name] port $name }
   proc layer {name} { found [[ord::get_db_tech] findLayer $name] layer $name }
   proc master {name} { found [[ord::get_db] findMaster $name] cell $name }
   proc pin {inst name} { found [$inst findITerm $name] pin "[$inst getName]/$name" }
@@ -60,20 +66,26 @@ namespace eval ::rowgate::eco {
 
   # Checks
 
-  proc check_not_applied {supplies nets instances ports rebound_pins} {
-    foreach {name -} [concat $supplies $nets] { check_absent findNet net $name }
-    foreach {name - - - - -} $instances { check_absent findInst instance $name }
-    foreach {name - - - - - - -} $ports { check_absent findBTerm port $name }
-    if {[llength $supplies] > 0 || [llength $rebound_pins] == 0} { return }
+  proc check_not_applied {edits} {
+    dict with edits {}
+    check_absent findNet net [dict keys $new_supplies] $removed_supplies
+    check_absent findNet net [dict keys $new_nets] $removed_nets
+    check_absent findInst instance [lmap {n - - - - -} $new_instances {set n}] $removed_instances
+    check_absent findBTerm port [lmap {n - - - - - - -} $new_ports {set n}] $removed_ports
+    if {[llength $new_supplies] > 0 || [llength $rebound_pins] == 0} { return }
     foreach {name pin supply} $rebound_pins {
       if {[[pin [instance $name] $pin] getNet] ne [net $supply]} { return }
     }
     fail "already applied: every pin is on its rail's supply"
   }
 
-  proc check_absent {find kind name} {
+  proc check_absent {find kind names removed} {
     variable block
-    if {[$block $find $name] ne "NULL"} { fail "already applied: the design has the $kind $name" }
+    foreach name $removed { set is_removed($name) 1 }
+    foreach name $names {
+      if {[$block $find $name] eq "NULL" || [info exists is_removed($name)]} { continue }
+      fail "already applied: the design has the $kind $name"
+    }
   }
 
   proc check_design {name units instances} {
@@ -102,7 +114,9 @@ namespace eval ::rowgate::eco {
     dict with edits {}
     foreach name $removed_instances { instance $name }
     foreach {name - - -} $moves { instance $name }
-    foreach name $ripped_nets { net $name }
+    foreach name $removed_ports { port $name }
+    foreach name [concat $ripped_nets $removed_nets $removed_supplies] { net $name }
+    foreach {name shapes} $new_vias { check_via $name $shapes }
     foreach {name pin supply} $rebound_pins {
       pin [instance $name] $pin
       if {![dict exists $new_supplies $supply]} { net $supply }
@@ -114,6 +128,15 @@ namespace eval ::rowgate::eco {
       set name [lindex $metal 0]
       if {$kind ne "VIA"} { layer $name } elseif {![dict exists $new_vias $name]} { via $name }
     }
+  }
+
+  # An earlier gating may have left the via's definition, which serves if it is the same.
+  proc check_via {name shapes} {
+    variable block
+    if {[$block findVia $name] eq "NULL"} { return }
+    set old [lmap box [[via $name] getBoxes] { describe $box }]
+    set new [lmap {layer x0 y0 x1 y1} $shapes { list $layer $x0 $y0 $x1 $y1 }]
+    if {[lsort $old] ne [lsort $new]} { mismatch "the design has another via named $name" }
   }
 
   # Returns each box that the table names, then the supply that takes it, or {} for none.
@@ -166,6 +189,15 @@ namespace eval ::rowgate::eco {
     unlocked [lmap iterm [$inst getITerms] { $iterm getNet }] { odb::dbInst_destroy $inst }
   }
 
+  proc remove_port {port} {
+    unlocked [list [$port getNet]] { odb::dbBTerm_destroy $port }
+  }
+
+  proc remove_net {net} {
+    $net setDoNotTouch 0
+    unlocked [lmap iterm [$net getITerms] { $iterm getInst }] { odb::dbNet_destroy $net }
+  }
+
   # A fixed instance cannot move, and a location is that of the turned outline.
   proc move {inst orient x y} {
     set status [expr {[$inst isFixed] ? [$inst getPlacementStatus] : "PLACED"}]
@@ -181,9 +213,9 @@ namespace eval ::rowgate::eco {
 
   proc add_supply {name use} {
     variable block
-    set net [odb::dbNet_create $block $name]
-    $net setSpecial
-    $net setSigType $use
+    if {[$block findNet $name] eq "NULL"} { odb::dbNet_create $block $name }
+    [net $name] setSpecial
+    [net $name] setSigType $use
   }
 
   proc bind {inst name supply} {
@@ -216,7 +248,8 @@ namespace eval ::rowgate::eco {
 
   proc add_via {name shapes} {
     variable block
-    set via [found [odb::dbVia_create $block $name] "room for a second via" $name]
+    if {[$block findVia $name] ne "NULL"} { return }
+    set via [odb::dbVia_create $block $name]
     foreach {layer x0 y0 x1 y1} $shapes { odb::dbBox_create $via [layer $layer] $x0 $y0 $x1 $y1 }
   }
 

@@ -8,7 +8,7 @@ use std::fmt::{self, Display};
 use super::tcl::Word;
 use crate::base::geometry::{Orient, Place, Point, Rect};
 use crate::design::edits::{Edits, NewMetal, NewWire};
-use crate::design::model::{Design, InstanceId, Metal, WireId, WireRole};
+use crate::design::model::{Design, InstanceId, Metal, NetId, WireId, WireRole};
 use crate::design::technology::{Direction, LayerId, Polarity, Shape};
 
 const PROCEDURES: &str = include_str!("apply.tcl");
@@ -52,7 +52,10 @@ impl Script<'_> {
 
     fn signals(&self, f: &mut fmt::Formatter) -> fmt::Result {
         let edits = self.edits;
-        table(f, "ripped_nets", &edits.ripped_nets, |&net| Word(&self.design.nets[net].name))?;
+        let net = |&id: &NetId| Word(&self.design.nets[id].name);
+        table(f, "removed_ports", &edits.removed_ports, |&id| Word(&self.design.ports[id].name))?;
+        table(f, "removed_nets", &edits.removed_nets, net)?;
+        table(f, "ripped_nets", &edits.ripped_nets, net)?;
         table(f, "new_nets", &edits.new_nets, |net| {
             format!("{} {}", Word(&net.name), pairs(&net.pins))
         })?;
@@ -68,6 +71,8 @@ impl Script<'_> {
     }
 
     fn bindings(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        let supplies = &self.design.supplies;
+        table(f, "removed_supplies", &self.edits.removed_supplies, |&id| Word(&supplies[id].name))?;
         table(f, "new_supplies", &self.edits.new_supplies, |(name, polarity)| match polarity {
             Polarity::Ground => format!("{} GROUND", Word(name)),
             Polarity::Power => format!("{} POWER", Word(name)),
@@ -87,6 +92,7 @@ impl Script<'_> {
             let from = &self.design.supplies[self.design.wires[wire].supply].name;
             format!("{} {{{}}} {}", Word(from), self.old_wire(wire), Word(to))
         })?;
+        // `removed_vias` has no table: odb cannot delete a via's definition, and an unused one is harmless.
         table(f, "new_vias", &edits.new_vias, |via| {
             let shapes: Vec<_> = via.shapes.iter().map(|s| self.shape(s.layer, s.rect)).collect();
             format!("{} {{{}}}", Word(&via.name), shapes.join(" "))

@@ -220,3 +220,6 @@ fn cell_ports(master: &Master) -> Vec<CellPort> {
     };
     ports.into_iter().map(port).collect()
 }
+
+#[cfg(test)]
+mod tests;
