@@ -61,17 +61,20 @@ impl RectIndex {
     }
 }
 
-/// Square bins whose side is a power of two. Those on the rim reach out without end.
+/// Bins whose sides are powers of two. Those on the rim reach out without end.
 #[derive(Clone, Copy, Debug)]
 struct Bins {
     bounds: Rect,
-    shift: u32,
+    shift_x: u32,
+    shift_y: u32,
 }
 
 impl Bins {
+    /// Shaped like the average rectangle, so that rails get flat bins and straps narrow ones.
     fn fitting(rects: &[Rect]) -> Self {
         let bounds = rects.iter().copied().reduce(Rect::hull).unwrap_or_default();
-        let mut bins = Self { bounds, shift: 0 };
+        let widths: Dbu = rects.iter().map(|rect| rect.width() + 1).sum();
+        let heights: Dbu = rects.iter().map(|rect| rect.height() + 1).sum();
         let too_fine = |bins: Self| {
             let covered = |rect: &Rect| {
                 (bins.column(rect.x1) - bins.column(rect.x0) + 1)
@@ -80,26 +83,36 @@ impl Bins {
             bins.count() > rects.len().max(1)
                 || rects.iter().map(covered).sum::<usize>() > MAX_BINS_PER_RECT * rects.len()
         };
+        let mut bins = Self { bounds, shift_x: 0, shift_y: 0 };
         while too_fine(bins) {
-            bins.shift += 1;
+            let too_narrow = widths >> bins.shift_x >= heights >> bins.shift_y;
+            if bins.columns() > 1 && (too_narrow || bins.rows() == 1) {
+                bins.shift_x += 1;
+            } else {
+                bins.shift_y += 1;
+            }
         }
         bins
     }
 
     fn columns(self) -> usize {
-        (self.bounds.width() >> self.shift) as usize + 1
+        (self.bounds.width() >> self.shift_x) as usize + 1
+    }
+
+    fn rows(self) -> usize {
+        (self.bounds.height() >> self.shift_y) as usize + 1
     }
 
     fn count(self) -> usize {
-        self.columns().saturating_mul((self.bounds.height() >> self.shift) as usize + 1)
+        self.columns().saturating_mul(self.rows())
     }
 
     fn column(self, x: Dbu) -> usize {
-        ((x.min(self.bounds.x1) - self.bounds.x0).max(0) >> self.shift) as usize
+        ((x.min(self.bounds.x1) - self.bounds.x0).max(0) >> self.shift_x) as usize
     }
 
     fn row(self, y: Dbu) -> usize {
-        ((y.min(self.bounds.y1) - self.bounds.y0).max(0) >> self.shift) as usize
+        ((y.min(self.bounds.y1) - self.bounds.y0).max(0) >> self.shift_y) as usize
     }
 
     fn at(self, x: Dbu, y: Dbu) -> usize {

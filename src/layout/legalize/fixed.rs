@@ -95,7 +95,8 @@ pub(super) fn fillers_in_the_way(
         let size = design.master(id).size;
         place.locate(Rect::new(0, 0, size.x, size.y), size)
     });
-    let cells = RectIndex::new(cells.chain(obstacles.iter().copied()).collect());
+    let walls = obstacles.iter().chain(&design.placement_blockages).copied();
+    let cells = RectIndex::new(cells.chain(walls).collect());
     let gap = floor.segments().map(|segment| segment.unfillable).max().unwrap_or(0);
     fillers.retain(|&filler| {
         let own = design.outline(filler);
