@@ -87,7 +87,8 @@ impl Rect {
             for piece in hit {
                 let middle = Self { x0: piece.x0.max(rect.x0), x1: piece.x1.min(rect.x1), ..piece };
                 let (left, right) = (Self { x1: rect.x0, ..piece }, Self { x0: rect.x1, ..piece });
-                let (below, above) = (Self { y1: rect.y0, ..middle }, Self { y0: rect.y1, ..middle });
+                let (below, above) =
+                    (Self { y1: rect.y0, ..middle }, Self { y0: rect.y1, ..middle });
                 let rest = [left, right, below, above];
                 bare.extend(rest.into_iter().filter(|rest| rest.width() > 0 && rest.height() > 0));
             }

@@ -46,9 +46,10 @@ pub struct Conductors {
 
 impl Conductors {
     pub fn new(design: &Design) -> Self {
-        let shapes = design.wires.entries().flat_map(|(id, wire)| {
-            wire.metal.shapes(&design.tech).map(move |shape| (shape, id))
-        });
+        let shapes = design
+            .wires
+            .entries()
+            .flat_map(|(id, wire)| wire.metal.shapes(&design.tech).map(move |shape| (shape, id)));
         let mut node_count = design.wires.len();
         let first_pin = design.instances.iter().map(|instance| {
             node_count += instance.pins.len();
@@ -70,16 +71,17 @@ impl Conductors {
         pin: PinId,
     ) -> impl Iterator<Item = Shape> {
         let shapes = layout.design.master(id).pins[pin].shapes.iter();
-        shapes.filter(|shape| self.wires.has(shape.layer)).map(move |&shape| layout.on_die(id, shape))
+        shapes
+            .filter(|shape| self.wires.has(shape.layer))
+            .map(move |&shape| layout.on_die(id, shape))
     }
 
     /// Marks the metal that gating draws, as far as a gated design shows it: a virtual supply's
     /// but for its rails, and what leads from a switch's true pin to a strap.
     pub fn added_by_gating(&self, layout: &Layout) -> IdVec<WireId, bool> {
         let design = layout.design;
-        let is_stitch = |id: WireId| {
-            layout.gated.is_virtual(design.wires[id].supply) && !self.is_rail[id]
-        };
+        let is_stitch =
+            |id: WireId| layout.gated.is_virtual(design.wires[id].supply) && !self.is_rail[id];
         let mut added: IdVec<WireId, bool> = design.wires.ids().map(is_stitch).collect();
         for switch in &layout.gated.switches {
             let height = layout.outline(switch.instance).height();
@@ -110,7 +112,8 @@ impl Conductors {
 
 /// Marks the wires whose `SHAPE` says that they are rails, and those that run along a row's edge.
 fn rails(design: &Design) -> IdVec<WireId, bool> {
-    let edges: FxHashSet<Dbu> = design.rows.iter().flat_map(|row| [row.rect.y0, row.rect.y1]).collect();
+    let edges: FxHashSet<Dbu> =
+        design.rows.iter().flat_map(|row| [row.rect.y0, row.rect.y1]).collect();
     let row_height = design.rows.first().map_or(0, |row| row.rect.height());
     let is_rail = |wire: &Wire| match (wire.role, wire.metal) {
         (WireRole::Followpin, _) => true,

@@ -13,7 +13,8 @@ pub fn check(layout: &Layout) -> Vec<Fault> {
     let mut driven_by: FxHashMap<InstanceId, InstanceId> = FxHashMap::default();
     for (cell, control) in layout.gating_cells() {
         let pins = design.master(cell).pins.entries();
-        let inputs = pins.filter(|(_, pin)| pin.supply.is_none() && pin.direction == Direction::Input);
+        let inputs =
+            pins.filter(|(_, pin)| pin.supply.is_none() && pin.direction == Direction::Input);
         for (pin, _) in inputs {
             match driver(layout, &mut drivers, cell, pin) {
                 Ok(Some(source)) if pin == control => {
@@ -48,11 +49,16 @@ fn driver(
         Terminal::Pin(cell, pin) => design.master(cell).pins[pin].direction == Direction::Output,
     };
     let net = &design.nets[id];
-    match known.entry(id).or_insert_with(|| net.terminals.iter().copied().filter(drives).collect())[..] {
+    match known.entry(id).or_insert_with(|| net.terminals.iter().copied().filter(drives).collect())
+        [..]
+    {
         [Terminal::Port(_)] => Ok(None),
         [Terminal::Pin(source, _)] => Ok(Some(source)),
         [] => fault("control-open", format!("is on {}, which nothing drives", net.name)),
-        ref many => fault("control-drivers", format!("is on {}, which has {} drivers", net.name, many.len())),
+        ref many => fault(
+            "control-drivers",
+            format!("is on {}, which has {} drivers", net.name, many.len()),
+        ),
     }
 }
 
@@ -62,7 +68,11 @@ fn switched_off_with_it(layout: &Layout, cell: InstanceId, source: InstanceId) -
     let switch = &switches[switches.binary_search_by_key(&cell, |switch| switch.instance).ok()?];
     let has = |supply| layout.design.instances[source].pins.contains(&Binding::Supply(supply));
     (has(switch.virtual_supply) && !has(switch.true_supply)).then(|| {
-        let what = format!("{} is driven by {}, which it turns off", layout.name(cell), layout.name(source));
+        let what = format!(
+            "{} is driven by {}, which it turns off",
+            layout.name(cell),
+            layout.name(source)
+        );
         layout.fault_of("control-gated", what, cell)
     })
 }

@@ -37,7 +37,9 @@ impl Checker<'_> {
         let mut faults: Vec<Fault> = self.overlaps(id).collect();
         if self.is_bound_by_rows(id) {
             match self.bottom_row(self.layout.outline(id)) {
-                Some(row) => faults.extend(self.flip(id, row).into_iter().chain(self.gaps(id, row))),
+                Some(row) => {
+                    faults.extend(self.flip(id, row).into_iter().chain(self.gaps(id, row)))
+                }
                 None => {
                     let what = format!("{} is off the sites", self.layout.name(id));
                     faults.push(self.layout.fault_of("off-site", what, id));
@@ -62,8 +64,9 @@ impl Checker<'_> {
         let class = |id| layout.design.master(id).class;
         // One partner names the place, and keeps a heap of cells from giving a fault for each pair.
         let mut later = layout.outlines.overlapping(own).map(InstanceId::new).filter(|&o| o > id);
-        let other = later
-            .find(|&other| !matches!((class(id), class(other)), (Cover, _) | (_, Cover) | (Pad, Pad)));
+        let other = later.find(|&other| {
+            !matches!((class(id), class(other)), (Cover, _) | (_, Cover) | (Pad, Pad))
+        });
         other.into_iter().map(move |other| {
             let what = format!("{} overlaps {}", layout.name(id), layout.name(other));
             layout.fault("overlap", what, between(own, layout.outline(other)))
@@ -130,7 +133,8 @@ impl Checker<'_> {
         let what = if let Some(home) = home.filter(|home| home.kind != RegionKind::Guide) {
             (!own.is_covered_by(&home.rects))
                 .then(|| format!("{name} is outside its region {}", home.name))?
-        } else if layout.design.master(id).class == MasterClass::Filler || self.gating.contains(&id) {
+        } else if layout.design.master(id).class == MasterClass::Filler || self.gating.contains(&id)
+        {
             return None;
         } else {
             let mut fences = regions.iter().filter(|region| region.kind == RegionKind::Fence);

@@ -63,7 +63,8 @@ struct Layout<'a> {
 
 impl<'a> Layout<'a> {
     fn new(design: &'a Design) -> Self {
-        let outlines = RectIndex::new(design.instances.ids().map(|id| design.outline(id)).collect());
+        let outlines =
+            RectIndex::new(design.instances.ids().map(|id| design.outline(id)).collect());
         Self { design, gated: Gated::of(design), outlines }
     }
 

@@ -17,7 +17,8 @@ const MAX_PIECES: usize = 64;
 
 pub fn check(layout: &Layout, conductors: &Conductors, added: &IdVec<WireId, bool>) -> Vec<Fault> {
     let design = layout.design;
-    let ports = design.ports.entries().flat_map(|(id, port)| port.shapes.iter().map(move |&s| (s, id)));
+    let ports =
+        design.ports.entries().flat_map(|(id, port)| port.shapes.iter().map(move |&s| (s, id)));
     let checker = Checker {
         layout,
         conductors,
@@ -88,14 +89,15 @@ impl Checker<'_> {
     /// Wires that touch are left to `contacts`. Cuts keep their distance within a net too.
     fn near_wire(&self, subject: Subject) -> Option<Fault> {
         let design = self.layout.design;
-        let (rect, other) = self.conductors.wires.touching(subject.surroundings()).find(|&(rect, other)| {
-            let is_foreign = design.wires[other].supply != subject.supply;
-            let is_other_cut = subject.layer.kind == LayerKind::Cut && other != subject.wire;
-            (is_foreign || is_other_cut)
-                && (other > subject.wire || !self.added[other])
-                && subject.is_too_near(rect)
-                && !rect.touches(subject.shape.rect)
-        })?;
+        let (rect, other) =
+            self.conductors.wires.touching(subject.surroundings()).find(|&(rect, other)| {
+                let is_foreign = design.wires[other].supply != subject.supply;
+                let is_other_cut = subject.layer.kind == LayerKind::Cut && other != subject.wire;
+                (is_foreign || is_other_cut)
+                    && (other > subject.wire || !self.added[other])
+                    && subject.is_too_near(rect)
+                    && !rect.touches(subject.shape.rect)
+            })?;
         Some(self.clash(subject, rect, &design.supplies[design.wires[other].supply].name))
     }
 
@@ -144,7 +146,9 @@ impl Checker<'_> {
         let metal = self.own_metal(subject, rect.grown(least));
         let shifts = [0, 1, 2].map(|halves| Point::new(-lack.x * halves / 2, -lack.y * halves / 2));
         let is_wide = shifts.iter().any(|&shift| widened.moved(shift).is_covered_by(&metal));
-        (!is_wide).then(|| self.breach("min-width", subject, format!("is narrower than {}", self.um(least))))
+        (!is_wide).then(|| {
+            self.breach("min-width", subject, format!("is narrower than {}", self.um(least)))
+        })
     }
 
     fn too_small(&self, subject: Subject) -> Option<Fault> {
@@ -167,9 +171,10 @@ impl Checker<'_> {
     fn off_grid(&self, subject: Subject) -> Option<Fault> {
         let (Rect { x0, y0, x1, y1 }, grid) =
             (subject.shape.rect, self.layout.design.tech.manufacturing_grid);
-        [x0, y0, x1, y1].iter().any(|edge| edge % grid != 0).then(|| {
-            self.breach("off-grid", subject, format!("is off the {} grid", self.um(grid)))
-        })
+        [x0, y0, x1, y1]
+            .iter()
+            .any(|edge| edge % grid != 0)
+            .then(|| self.breach("off-grid", subject, format!("is off the {} grid", self.um(grid))))
     }
 
     /// The wires and pins of the subject's net and layer that touch `window`.

@@ -54,7 +54,8 @@ fn pieces(
     added: &IdVec<WireId, bool>,
 ) -> IdVec<SupplyId, Vec<Piece>> {
     let design = layout.design;
-    let feeds: FxHashSet<_> = layout.gated.switches.iter().map(|s| (s.instance, s.true_pin)).collect();
+    let feeds: FxHashSet<_> =
+        layout.gated.switches.iter().map(|s| (s.instance, s.true_pin)).collect();
     let mut found: IndexMap<(SupplyId, usize), Piece, FxBuildHasher> = IndexMap::default();
     for (id, wire) in design.wires.entries() {
         let piece = found.entry((wire.supply, joined.find(id.index()))).or_default();
@@ -142,12 +143,18 @@ fn sourceless(layout: &Layout, pieces: &IdVec<SupplyId, Vec<Piece>>) -> Vec<Faul
         let own = &pieces[supply];
         !own.is_empty() && (has_source[supply] || own.iter().all(|piece| piece.pins == 0))
     };
-    let unfed = design.supplies.entries().filter(|&(id, _)| !has_source[id]).filter_map(|(id, net)| {
-        let pin = pieces[id].iter().find_map(|piece| piece.first_pin)?;
-        let mut alike = design.supplies.entries().filter(|(_, other)| other.polarity == net.polarity);
-        alike.find(|&(other, _)| is_real(other))?;
-        let what = format!("no switch or port feeds {}, the supply of {}", net.name, layout.name(pin.instance));
-        Some(layout.fault_of("no-switch", what, pin.instance))
-    });
+    let unfed =
+        design.supplies.entries().filter(|&(id, _)| !has_source[id]).filter_map(|(id, net)| {
+            let pin = pieces[id].iter().find_map(|piece| piece.first_pin)?;
+            let mut alike =
+                design.supplies.entries().filter(|(_, other)| other.polarity == net.polarity);
+            alike.find(|&(other, _)| is_real(other))?;
+            let what = format!(
+                "no switch or port feeds {}, the supply of {}",
+                net.name,
+                layout.name(pin.instance)
+            );
+            Some(layout.fault_of("no-switch", what, pin.instance))
+        });
     unfed.collect()
 }

@@ -1,6 +1,6 @@
 //! Shortens the longer moves of a legal seating by local search.
 //!
-//! A cell far from home is lifted and put back at its cheapest place. Failing that, it takes the
+//! A cell that is far from home, or presses others from theirs, is lifted and put back at its cheapest place. Failing that, it takes the
 //! place nearest its home, and the few cells there are put back at their cheapest. Either change
 //! stays only if the total cost falls. O(cells * passes).
 
@@ -29,10 +29,9 @@ pub fn improve(seating: &mut Seating) {
 fn improve_segment(seating: &mut Seating, id: SegmentId, stuck_at: &mut [Option<Point>]) {
     let mut position = 0;
     while let Some(&seat) = seating.floor[id].seats.get(position) {
-        let segment = &seating.floor[id];
-        let at = Point::new(seat.x, segment.y);
-        if 2 * at.distance(seat.home) > segment.height && stuck_at[seat.cell] != Some(at) {
-            stuck_at[seat.cell] = Some(at);
+        let at = Point::new(seat.x, seating.floor[id].y);
+        let is_fresh = stuck_at[seat.cell].replace(at) != Some(at);
+        if is_fresh && 2 * seating.burden(id, position) > seating.floor[id].height {
             if reseat(seating, id, position).is_some() {
                 seating.commit();
                 continue;

@@ -16,7 +16,8 @@ pub fn shorten_wires(
     may_change: impl Fn(InstanceId, Place) -> bool,
 ) {
     let free = places.entries().filter(|&(id, &place)| may_change(id, place));
-    let free: Vec<InstanceId> = free.map(|(id, _)| id).filter(|&id| design.master(id).mirrors).collect();
+    let free: Vec<InstanceId> =
+        free.map(|(id, _)| id).filter(|&id| design.master(id).mirrors).collect();
     if free.is_empty() {
         return;
     }
@@ -65,7 +66,9 @@ impl Pins {
         for net in design.nets.iter().filter(|net| (2..=MAX_PINS).contains(&net.terminals.len())) {
             let first = pins.len();
             for &terminal in &net.terminals {
-                let Some((cell, x, mirrored_x)) = locate(design, places, terminal) else { continue };
+                let Some((cell, x, mirrored_x)) = locate(design, places, terminal) else {
+                    continue;
+                };
                 let previous = cell.and_then(|cell| last[cell].replace(pins.len() as u32));
                 pins.push(Pin { x, mirrored_x, cell, previous, net: [0; 2] });
             }

@@ -94,7 +94,8 @@ fn freed(
 ) -> Option<Dbu> {
     let leaving = &cells[from.seats[out].cell];
     let coming = back.map(|back| &cells[to.seats[back].cell]);
-    let net = |s: &Segment| s.whole_sites(leaving.width) - coming.map_or(0, |c| s.whole_sites(c.width));
+    let net =
+        |s: &Segment| s.whole_sites(leaving.width) - coming.map_or(0, |c| s.whole_sites(c.width));
     let admitted = to.admits(leaving) && coming.is_none_or(|coming| from.admits(coming));
     (admitted && net(from) > 0 && from.takes(-net(from)) && to.takes(net(to))).then(|| net(from))
 }

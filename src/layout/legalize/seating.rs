@@ -83,6 +83,11 @@ impl<'a> Seating<'a> {
         cost
     }
 
+    /// What lifting one seat would save.
+    pub fn burden(&mut self, id: SegmentId, seat: usize) -> Dbu {
+        -self.trial.without(&self.floor[id], seat..seat + 1)
+    }
+
     /// Keeps the changes so far.
     pub fn commit(&mut self) {
         self.journal.clear();

@@ -158,7 +158,8 @@ impl<'a> Rules<'a> {
 /// The supply whose metal crosses the master's edge at `y`.
 fn rail_at(tech: &Technology, master: &Master, y: Dbu) -> Option<Polarity> {
     master.pins.iter().find_map(|pin| {
-        let mut metal = pin.shapes.iter().filter(|s| tech.layers[s.layer].kind == LayerKind::Routing);
+        let mut metal =
+            pin.shapes.iter().filter(|s| tech.layers[s.layer].kind == LayerKind::Routing);
         pin.supply.filter(|_| metal.any(|shape| shape.rect.y0 <= y && y <= shape.rect.y1))
     })
 }

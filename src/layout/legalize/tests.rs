@@ -6,8 +6,8 @@ use super::*;
 use crate::base::ids::Id;
 use crate::design::model::{Binding, Instance, Net, Port, Region, Row, Terminal};
 use crate::design::technology::{
-    Direction, Layer, LayerId, LayerKind, Master, MasterClass, MasterPin, PinId, Polarity, Shape,
-    Site, SiteId,
+    Direction, Layer, LayerId, LayerKind, Master, MasterClass, MasterId, MasterPin, PinId,
+    Polarity, Shape, Site, SiteId,
 };
 
 const SITE: Dbu = 10;
@@ -29,7 +29,8 @@ impl Case {
         let mut design = Design::default();
         design.tech.dbu_per_micron = 100;
         design.tech.layers.push(Layer { kind: LayerKind::Routing, ..Layer::default() });
-        let site = design.tech.sites.push(Site { name: "core".into(), size: Point::new(SITE, ROW) });
+        let site =
+            design.tech.sites.push(Site { name: "core".into(), size: Point::new(SITE, ROW) });
         for row in 0..rows {
             let orient = if row % 2 == 0 { Orient::N } else { Orient::FS };
             let rect = sites(row, 0, width);
@@ -41,7 +42,7 @@ impl Case {
     }
 
     fn without_one_site_filler(mut self) -> Self {
-        self.design.tech.masters[..][0].size.x = 2 * SITE;
+        self.design.tech.masters[MasterId(0)].size.x = 2 * SITE;
         self
     }
 
@@ -49,8 +50,10 @@ impl Case {
     fn add(&mut self, name: char, master: Master, x: Dbu, y: Dbu) -> &mut Instance {
         let orient = if y.div_euclid(ROW) % 2 == 0 { Orient::N } else { Orient::FS };
         let pins = vec![Binding::Open; master.pins.len()].into();
-        let (master, place) = (self.design.tech.masters.push(master), Place { at: Point::new(x, y), orient });
-        let instance = Instance { name: name.into(), master, place, fixed: false, region: None, pins };
+        let (master, place) =
+            (self.design.tech.masters.push(master), Place { at: Point::new(x, y), orient });
+        let instance =
+            Instance { name: name.into(), master, place, fixed: false, region: None, pins };
         let id = self.design.instances.push(instance);
         &mut self.design.instances[id]
     }
@@ -101,7 +104,8 @@ impl Case {
     fn check(&mut self, expected: &[&str]) -> Legalized {
         let result = self.run().unwrap();
         let design = &self.design;
-        let kept = design.instances.entries().filter(|(id, _)| !result.removed_fillers.contains(id));
+        let kept =
+            design.instances.entries().filter(|(id, _)| !result.removed_fillers.contains(id));
         let cells = kept.map(|(id, instance)| (design.outline(id), instance.name.as_str()));
         let all: Vec<_> = cells.chain(self.obstacles.iter().map(|&rect| (rect, "#"))).collect();
         let site = |row: usize, x: usize| {
@@ -195,7 +199,11 @@ fn a_double_cell_passes_over_a_row_with_the_wrong_rails() {
 #[test]
 fn a_double_cell_keeps_to_the_double_rows_and_clears_a_tap() {
     let mut case = Case::drawn(&["......", "..T...", "......", "......", "......"]);
-    let site = case.design.tech.sites.push(Site { name: "double".into(), size: Point::new(SITE, 2 * ROW) });
+    let site = case
+        .design
+        .tech
+        .sites
+        .push(Site { name: "double".into(), size: Point::new(SITE, 2 * ROW) });
     let rect = sites(2, 0, 6).hull(sites(3, 0, 6));
     case.design.rows.push(Row { name: "double".into(), site, rect, step: SITE, orient: Orient::N });
     case.add('D', Master { site: Some(SiteId(1)), ..master(MasterClass::Core, 2, 2) }, 20, 0);
@@ -227,7 +235,9 @@ fn scattered_room_is_gathered_for_the_last_cell() {
 
 #[test]
 fn a_moved_cell_is_mirrored_toward_its_net_if_it_may_be() {
-    for (x, mirrors, expected) in [(1, true, Orient::FN), (1, false, Orient::N), (0, true, Orient::N)] {
+    for (x, mirrors, expected) in
+        [(1, true, Orient::FN), (1, false, Orient::N), (0, true, Orient::N)]
+    {
         let mut case = Case::new(1, 10);
         case.add('a', Master { mirrors, ..master(MasterClass::Core, 4, 1) }, x, 0);
         let (at, direction) = (Some(Point::new(100, 0)), Direction::Input);
@@ -244,7 +254,7 @@ fn a_moved_cell_is_mirrored_toward_its_net_if_it_may_be() {
 fn free_spans_are_whole_sites_between_fixed_things() {
     let mut case = Case::drawn(&["Taa==....T.."]);
     case.design.placement_blockages.push(Rect::new(55, 40, 65, 90));
-    assert_eq!(free_spans(&case.design)[..], [vec![10..50, 70..90, 100..120]]);
+    assert_eq!(*free_spans(&case.design), [vec![10..50, 70..90, 100..120]]);
 }
 
 #[test]
@@ -256,7 +266,10 @@ fn errors_say_what_binds() {
          free rows; enlarge the core, or raise --max-bounce or --max-slowdown to need less switch area"
     );
     let narrow = message(Case::drawn(&["aaaa..."]).with_switch(0, 3, 1));
-    assert!(narrow.starts_with("the core has no free stretch for a (X4, 0.4 x 0.5 um)"), "{narrow}");
+    assert!(
+        narrow.starts_with("the core has no free stretch for a (X4, 0.4 x 0.5 um)"),
+        "{narrow}"
+    );
     let mut case = Case::drawn(&["..TT.."]);
     case.cell('F', 2, 30, 0).fixed = true;
     assert!(message(case).starts_with("fixed cells T and F overlap at (0.3, 0) um"));
