@@ -130,19 +130,28 @@ impl Function {
         }
         for block in 0..1 << unknown.len().saturating_sub(6) {
             visit(&|id| match unknown.iter().position(|other| *other == id) {
-                Some(bit) => counting_bit(bit, block),
+                Some(bit) => Self::counting_bit(bit, block),
                 None => u64::from(known(id) == Some(true)).wrapping_neg(),
             });
         }
         true
     }
-}
 
-/// Bit `bit` of each of the 64 numbers from `64 * block` up.
-fn counting_bit(bit: usize, block: usize) -> u64 {
-    if bit < 6 {
-        !(u64::MAX / ((1 << (1 << bit)) + 1))
-    } else {
-        (block as u64 >> (bit - 6) & 1).wrapping_neg()
+    /// Bit `n` is its value when `inputs` are the bits of `n`, the first lowest.
+    pub fn truth_table(&self, inputs: &[CellPinId]) -> Vec<u64> {
+        let word = |block| {
+            let bit = |id| inputs.iter().position(|&input| input == id);
+            self.evaluate(|id| bit(id).map_or(0, |bit| Self::counting_bit(bit, block)))
+        };
+        (0..1 << inputs.len().saturating_sub(6)).map(word).collect()
+    }
+
+    /// Bit `bit` of each of the 64 numbers from `64 * block` up.
+    pub fn counting_bit(bit: usize, block: usize) -> u64 {
+        if bit < 6 {
+            !(u64::MAX / ((1 << (1 << bit)) + 1))
+        } else {
+            (block as u64 >> (bit - 6) & 1).wrapping_neg()
+        }
     }
 }

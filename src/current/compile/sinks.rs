@@ -1,0 +1,70 @@
+//! What input pins draw, and what quiet cells add to the capacitance of the rails.
+//!
+//! Half of a pin's capacitance ends on each rail of its own cell, so half of the charge that a driver
+//! moves comes back there. A wire's capacitance ends on true ground.
+
+use super::{Builder, Pin, lookup, mean};
+use crate::current::circuit::Sink;
+use crate::current::clock::BUFFER_SHARE;
+use crate::current::stimulus::{fraction, key};
+use crate::design::model::{InstanceId, NetId};
+
+impl Builder<'_> {
+    pub fn add_sinks(&mut self, net: NetId, driver: Option<InstanceId>, slew_ps: f32) {
+        let ideal = self.netlist.is_ideal_clock(net);
+        let pins = self.netlist.pins(net).filter(|pin| pin.output().is_none());
+        let pin_ff = |pin: Pin| mean(pin.cell.pins[pin.id].capacitance_ff);
+        let wire_ff = (self.netlist.load_ff(net) - pins.clone().map(pin_ff).sum::<f32>()).max(0.0);
+        let ends = self.netlist.design.nets[net].terminals.len().max(2) - 1;
+        for (pin, instance) in pins.filter_map(|pin| Some((pin, pin.on_rails()?))) {
+            let pin_ff = pin_ff(pin);
+            // With no tree yet, each pin also pays for its share of the wire and the buffers.
+            let leaf_ff = if ideal { pin_ff + wire_ff / ends as f32 } else { 0.0 };
+            let tree_ff = BUFFER_SHARE * leaf_ff;
+            let volts = pin.volts();
+            let internal_fc = pin.internal_fc(&pin.model.input_energy_fj[pin.id], slew_ps, 0.0);
+            let (across, back, leaf) =
+                (internal_fc + tree_ff * volts / 2.0, pin_ff * volts / 2.0, leaf_ff * volts);
+            self.circuit.sinks.push(Sink {
+                instance,
+                lag_ps: self.lag_ps(net, pin),
+                tail_ps: tail_ps(pin, slew_ps),
+                charge_fc: [
+                    [across + back, across + leaf - back],
+                    [across + leaf - back, across + back],
+                ],
+            });
+            self.circuit.rail_capacitance_ff[instance] += pin_ff / 2.0;
+            self.add_inner_capacitance(Some(pin), internal_fc);
+        }
+        // A quiet net hangs on one rail or the other, through its driver.
+        if let Some(driver) = driver {
+            self.circuit.rail_capacitance_ff[driver] += wire_ff / 2.0;
+        }
+    }
+
+    /// The nodes that pass `internal_fc` in a transition stand between the rails when quiet.
+    pub fn add_inner_capacitance(&mut self, pin: Option<Pin>, internal_fc: f32) {
+        if let Some((pin, instance)) = pin.and_then(|pin| Some((pin, pin.on_rails()?))) {
+            self.circuit.rail_capacitance_ff[instance] += internal_fc / pin.volts();
+        }
+    }
+
+    /// From a net's driver to `pin`. On an ideal clock, each cell has its own place in the spread.
+    pub fn lag_ps(&self, net: NetId, pin: Pin) -> f32 {
+        if !self.netlist.is_ideal_clock(net) {
+            return self.netlist.wire_ps(pin);
+        }
+        let name = &self.netlist.design.instances[pin.instance].name;
+        (fraction(key(name, usize::MAX)) - 0.5) * self.assumed.clock_spread_ps
+    }
+}
+
+/// A register's pin moves two stages inside it, which is about half the way to an unloaded output.
+fn tail_ps(pin: Pin, slew_ps: f32) -> f32 {
+    if pin.cell.storage.is_empty() {
+        return 0.0;
+    }
+    let cause = pin.model.outputs.iter().flatten().find_map(|output| output.causes.first());
+    cause.map_or(0.0, |cause| lookup(&cause.responses[0].delay_ps[0], slew_ps, 0.0).max(0.0) / 2.0)
+}
