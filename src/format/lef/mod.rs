@@ -21,6 +21,7 @@ use crate::base::geometry::{Dbu, Point};
 use crate::base::message::Result;
 
 pub const PER_MICRON: Dbu = 1_000_000;
+const OPENERS: [&str; 7] = ["LAYER", "VIA", "VIARULE", "NONDEFAULTRULE", "SITE", "MACRO", "PIN"];
 
 #[derive(Clone, Debug, Default)]
 pub struct Lef {
@@ -127,6 +128,10 @@ fn block<'a>(
     loop {
         let unclosed = tokens.expected("END and the name of the open block");
         match &*tokens.keyword().map_err(|fault| if tokens.at_end() { unclosed } else { fault })? {
+            // Some writers leave the name out.
+            "END" if OPENERS.iter().any(|&next| next != name && tokens.sees_keyword(next)) => {
+                return Ok(());
+            }
             "END" if tokens.keyword()?.eq_ignore_ascii_case(name) => return Ok(()),
             "END" | "MACRO" => return Err(unclosed),
             ";" => {}

@@ -1,0 +1,129 @@
+//! Collects changes to a DEF's text and applies them in one pass, keeping section counts right.
+
+use std::ops::Range;
+
+use crate::format::def::{Def, SECTIONS};
+
+/// Every `part` is a slice of the DEF's text. New text breaks its lines with `\n`.
+pub struct Editor<'a> {
+    pub def: &'a Def<'a>,
+    splices: Vec<(Range<usize>, String)>,
+    /// For each section of `def`.
+    removed_entries: Vec<usize>,
+    /// For each of `SECTIONS`.
+    new_entries: [Vec<String>; SECTIONS.len()],
+}
+
+impl<'a> Editor<'a> {
+    pub fn new(def: &'a Def<'a>) -> Self {
+        let removed_entries = vec![0; def.sections.len()];
+        Self { def, splices: Vec::new(), removed_entries, new_entries: Default::default() }
+    }
+
+    pub fn has_changes(&self) -> bool {
+        !self.splices.is_empty() || self.new_entries.iter().any(|entries| !entries.is_empty())
+    }
+
+    pub fn replace(&mut self, part: &str, text: String) {
+        self.splices.push((self.range(part), text));
+    }
+
+    pub fn insert(&mut self, offset: usize, text: String) {
+        self.splices.push((offset..offset, text));
+    }
+
+    pub fn insert_after(&mut self, part: &str, text: String) {
+        self.insert(self.range(part).end, text);
+    }
+
+    /// Takes the white space before it too, unless that ends a comment.
+    pub fn remove(&mut self, part: &str) {
+        let Range { start, end } = self.range(part);
+        let before = &self.def.source.text[..start];
+        let kept = before.trim_ascii_end();
+        let breaks_line = before[kept.len()..].contains(['\n', '\r']);
+        let in_comment = || kept.rsplit(['\n', '\r']).next().is_some_and(|line| line.contains('#'));
+        let from = if breaks_line && in_comment() { start } else { kept.len() };
+        // A neighbour with no space before it would fuse with the word before.
+        let fuses = self.def.source.text[end..].starts_with(|c: char| c > ' ' && c != ';');
+        self.splices.push((from..end, if fuses { " ".into() } else { String::new() }));
+    }
+
+    pub fn remove_entry(&mut self, entry: &str) {
+        let start = self.range(entry).start;
+        let after = self.def.sections.partition_point(|s| self.range(s.text).start < start);
+        self.removed_entries[after - 1] += 1;
+        self.remove(entry);
+    }
+
+    /// `entry` lacks its `-` and `;`.
+    pub fn add_entry(&mut self, section: &str, entry: String) {
+        let section = SECTIONS.iter().position(|&known| known == section);
+        self.new_entries[section.expect("one of SECTIONS")].push(format!("\n    - {entry} ;"));
+    }
+
+    pub fn add_rows(&mut self, rows: impl Iterator<Item = String>) {
+        let text: String = rows.map(|row| format!("\n{row} ;")).collect();
+        let next = self.def.sections.first().map_or(self.def.end, |section| section.text);
+        let after_die = self.def.die.map(|(_, statement)| self.range(statement).end);
+        self.insert(after_die.unwrap_or_else(|| self.end_of_words_before(next)), text);
+    }
+
+    pub fn finish(mut self) -> String {
+        self.update_sections();
+        // Of two that start together, an insertion goes first and then the one that holds the other.
+        self.splices.sort_by_key(|(range, _)| (range.start, !range.is_empty(), !range.end));
+        let (old, newline) = (&self.def.source.text, self.def.source.newline());
+        let growth: usize = self.splices.iter().map(|(_, text)| text.len()).sum();
+        let mut new = String::with_capacity(old.len() + growth);
+        let mut copied = 0;
+        for (range, text) in &self.splices {
+            // A change within something that was removed is void.
+            if range.start >= copied {
+                new.push_str(&old[copied..range.start]);
+                if newline == "\n" {
+                    new.push_str(text);
+                } else {
+                    new.push_str(&text.replace("\r\n", "\n").replace('\n', newline));
+                }
+                copied = range.end;
+            }
+        }
+        new + &old[copied..]
+    }
+
+    fn update_sections(&mut self) {
+        let def = self.def;
+        let mut new_entries = std::mem::take(&mut self.new_entries);
+        for (order, keyword) in SECTIONS.into_iter().enumerate() {
+            // Where a section comes twice, the later one grows.
+            let sections = def.sections.iter().enumerate().rev();
+            for (at, section) in sections.filter(|(_, section)| section.keyword == keyword) {
+                let added = std::mem::take(&mut new_entries[order]);
+                let removed = self.removed_entries[at];
+                if added.len() + removed > 0 {
+                    let count = section.entries + added.len() - removed;
+                    let space = if section.count.is_empty() { " " } else { "" };
+                    self.replace(section.count, format!("{space}{count}"));
+                    self.insert_after(section.text.trim_ascii_end(), added.concat());
+                }
+            }
+            let added = &new_entries[order];
+            if !added.is_empty() {
+                let next = def.sections.iter().find(|s| SECTIONS[order..].contains(&s.keyword));
+                let offset = self.end_of_words_before(next.map_or(def.end, |next| next.text));
+                let (count, entries) = (added.len(), added.concat());
+                self.insert(offset, format!("\n{keyword} {count} ;{entries}\nEND {keyword}"));
+            }
+        }
+    }
+
+    fn end_of_words_before(&self, part: &str) -> usize {
+        self.def.source.text[..self.range(part).start].trim_ascii_end().len()
+    }
+
+    fn range(&self, part: &str) -> Range<usize> {
+        let start = self.def.source.offset_of(part);
+        start..start + part.len()
+    }
+}
