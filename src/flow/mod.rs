@@ -3,4 +3,8 @@
 pub mod compare;
 pub mod gate;
 pub mod hooks;
+pub mod inputs;
 pub mod measure;
+pub mod outputs;
+pub mod progress;
+pub mod settings;

@@ -1,0 +1,194 @@
+//! Writing a run's files: all of them or none, and never over an input.
+//!
+//! Each goes to a temporary name beside its place. Only when all are whole are they renamed.
+
+use std::collections::HashSet;
+use std::fs;
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+
+use flate2::Compression;
+use flate2::write::GzEncoder;
+use rayon::prelude::*;
+use tempfile::TempPath;
+
+use crate::base::message::{Error, Result};
+
+/// What a run makes: the suffix that stands in place of `def`, and the contents.
+pub type Product = (&'static str, Vec<u8>);
+
+/// A file's path and contents.
+pub type File = (PathBuf, Vec<u8>);
+
+const GZIP_MAGIC: [u8; 2] = [0x1f, 0x8b];
+const TEMPORARY: &str = ".rowgate-tmp";
+
+/// Writes `files`, gzipped where the name ends in `.gz`. They appear in the order given.
+pub fn write(files: &[File], inputs: &[PathBuf]) -> Result<()> {
+    refuse_clashes(files.iter().map(|(path, _)| path), inputs)?;
+    let (streams, plain): (Vec<_>, Vec<_>) = files.iter().partition(|(path, _)| is_stream(path));
+    let staged: Vec<_> = plain.par_iter().map(|(path, bytes)| stage(path, bytes)).collect();
+    let staged = plain.iter().zip(staged).map(|((path, _), staged)| staged.map_err(failed(path)));
+    let staged = staged.collect::<Result<Vec<_>>>()?;
+    for (path, bytes) in streams {
+        fs::write(path, bytes).map_err(failed(path))?;
+    }
+    for (temporary, path) in staged {
+        temporary.persist(&path).map_err(|refusal| failed(&path)(refusal.error))?;
+    }
+    Ok(())
+}
+
+/// Finds, before the work, what would stop [`write`] from writing `outputs`.
+pub fn check(outputs: &[PathBuf], inputs: &[PathBuf]) -> Result<()> {
+    refuse_clashes(outputs.iter(), inputs)?;
+    let mut folders = HashSet::new();
+    for path in outputs.iter().filter(|path| !is_stream(path) && folders.insert(folder_of(path))) {
+        let existing = folder_of(path).ancestors().find(|folder| folder.exists());
+        tempfile::tempfile_in(existing.unwrap_or(Path::new("."))).map_err(failed(path))?;
+    }
+    Ok(())
+}
+
+/// Gives each product its path beside `def`.
+pub fn beside(def: &Path, files: Vec<Product>) -> Vec<File> {
+    files.into_iter().map(|(suffix, bytes)| (companion(def, suffix), bytes)).collect()
+}
+
+/// The path of `def` with `suffix` in place of `def` or `def.gz`.
+pub fn companion(def: &Path, suffix: &str) -> PathBuf {
+    if suffix == "def" { def.to_owned() } else { stem(def).with_added_extension(suffix) }
+}
+
+/// `path` without `.def` or `.def.gz`.
+pub fn stem(path: &Path) -> PathBuf {
+    without(&without(path, "gz"), "def")
+}
+
+pub fn without(path: &Path, extension: &str) -> PathBuf {
+    if has_extension(path, extension) { path.with_extension("") } else { path.to_owned() }
+}
+
+pub fn has_extension(path: &Path, extension: &str) -> bool {
+    path.extension().is_some_and(|found| found.eq_ignore_ascii_case(extension))
+}
+
+/// Removes the temporary files that a killed run left in `folder`, of the designs `is_ours` names.
+/// Others may belong to a shard that is still running.
+pub fn remove_leftovers(folder: &Path, is_ours: impl Fn(&str) -> bool) {
+    for entry in fs::read_dir(folder).into_iter().flatten().flatten() {
+        let name = entry.file_name().to_string_lossy().into_owned();
+        let Some(rest) = name.strip_suffix(TEMPORARY).map(|rest| rest.trim_start_matches('.'))
+        else {
+            continue;
+        };
+        if rest.match_indices('.').any(|(end, _)| is_ours(&rest[..end])) {
+            // One that cannot be removed is only clutter.
+            _ = fs::remove_file(entry.path());
+        }
+    }
+}
+
+fn refuse_clashes<'a>(
+    outputs: impl Iterator<Item = &'a PathBuf>,
+    inputs: &[PathBuf],
+) -> Result<()> {
+    let inputs: HashSet<_> = inputs.iter().filter_map(|input| input.canonicalize().ok()).collect();
+    for path in outputs {
+        let shown = path.display();
+        if path.is_dir() || path.to_string_lossy().ends_with(std::path::is_separator) {
+            return Err(Error::new("output-is-folder", format!("{shown} is a folder"))
+                .with_help("give the name of a file to write"));
+        }
+        if path.canonicalize().is_ok_and(|path| inputs.contains(&path)) {
+            return Err(Error::new("output-is-input", format!("{shown} is also an input"))
+                .with_help("choose another name for the output"));
+        }
+    }
+    Ok(())
+}
+
+/// A device or a pipe, such as `/dev/stdout`, which a rename would destroy.
+pub fn is_stream(path: &Path) -> bool {
+    let names_an_open_file = path.starts_with("/dev/fd") || path == Path::new("/dev/stdout");
+    names_an_open_file || fs::metadata(path).is_ok_and(|found| !found.is_file() && !found.is_dir())
+}
+
+/// Writes a temporary file, and returns it with the place that it is to take.
+fn stage(path: &Path, bytes: &[u8]) -> io::Result<(TempPath, PathBuf)> {
+    // A symbolic link stays one: the file that it points to is replaced.
+    let target = path.canonicalize().unwrap_or_else(|_| path.to_owned());
+    let folder = folder_of(&target);
+    fs::create_dir_all(folder)?;
+    let prefix = format!(".{}.", target.file_name().unwrap_or_default().display());
+    // `create_new` gives the permissions of an ordinary file, unlike a private temporary one.
+    let (mut file, temporary) = tempfile::Builder::new()
+        .prefix(&prefix)
+        .suffix(TEMPORARY)
+        .make_in(folder, |path| fs::File::create_new(path))?
+        .into_parts();
+    if let Ok(old) = fs::metadata(&target) {
+        file.set_permissions(old.permissions())?;
+    }
+    if has_extension(path, "gz") && !bytes.starts_with(&GZIP_MAGIC) {
+        let mut encoder = GzEncoder::new(&mut file, Compression::fast());
+        encoder.write_all(bytes)?;
+        encoder.finish()?;
+    } else {
+        file.write_all(bytes)?;
+    }
+    // A network disk may not say that it is full until now.
+    file.sync_data()?;
+    Ok((temporary, target))
+}
+
+pub fn folder_of(path: &Path) -> &Path {
+    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
+
+fn failed(path: &Path) -> impl Fn(io::Error) -> Error {
+    move |cause| {
+        let error = Error::new("write", format!("cannot write {}: {cause}", path.display()));
+        match cause.kind() {
+            io::ErrorKind::StorageFull | io::ErrorKind::QuotaExceeded => {
+                error.with_help("free some space; the old files are as they were")
+            }
+            _ => error,
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn companions_replace_only_the_def_extension() {
+        let report = |def: &str| companion(Path::new(def), "json");
+        assert_eq!(report("a/out.def"), Path::new("a/out.json"));
+        assert_eq!(report("out.DEF.gz"), Path::new("out.json"));
+        assert_eq!(report("out.v2.def"), Path::new("out.v2.json"));
+        assert_eq!(report("out.v2"), Path::new("out.v2.json"));
+        assert_eq!(companion(Path::new("out.def.gz"), "def"), Path::new("out.def.gz"));
+    }
+
+    #[test]
+    fn one_failure_leaves_every_old_file_and_nothing_new() {
+        let folder = tempfile::tempdir().unwrap();
+        let old = folder.path().join("out.def");
+        fs::write(&old, "old").unwrap();
+        let files = [(old.clone(), b"new".to_vec()), (old.join("inside.json"), Vec::new())];
+        assert_eq!(write(&files, &[]).unwrap_err().code, "write");
+        assert_eq!(fs::read_to_string(old).unwrap(), "old");
+        assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 1);
+    }
+
+    #[test]
+    fn an_input_is_recognized_under_another_spelling() {
+        let folder = tempfile::tempdir().unwrap();
+        let input = folder.path().join("in.def");
+        fs::write(&input, "").unwrap();
+        let refusal = check(&[folder.path().join("./in.def")], &[input]).unwrap_err();
+        assert_eq!(refusal.code, "output-is-input");
+    }
+}
