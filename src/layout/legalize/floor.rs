@@ -7,12 +7,14 @@ use crate::base::geometry::{Dbu, Orient, Point, Rect};
 use crate::base::index::RectIndex;
 use crate::design::model::{Design, RegionId, RegionKind, Row};
 
+#[derive(Clone)]
 pub struct Floor {
     /// From the bottom up.
     pub lanes: Vec<Lane>,
 }
 
 /// The rows that share a `y` and a height.
+#[derive(Clone)]
 pub struct Lane {
     pub y: Dbu,
     pub height: Dbu,
@@ -175,6 +177,12 @@ impl IndexMut<SegmentId> for Floor {
 }
 
 impl Lane {
+    /// The segments with any part in `range`.
+    pub fn meeting(&self, range: &Range<Dbu>) -> &[Segment] {
+        let rest = &self.segments[self.segments.partition_point(|s| s.x1 <= range.start)..];
+        &rest[..rest.partition_point(|s| s.x0 < range.end)]
+    }
+
     /// The segment with a site at `x` and `width` to the right of it.
     pub fn around(&self, x: Dbu, width: Dbu) -> Option<usize> {
         let index = self.segments.partition_point(|segment| segment.x1 <= x);

@@ -12,6 +12,7 @@ mod mirror;
 mod pack;
 mod room;
 mod seating;
+mod spread;
 mod sweep;
 mod tall;
 #[cfg(test)]
@@ -25,11 +26,13 @@ use crate::base::index::RectIndex;
 use crate::base::message::{Error, Result};
 use crate::design::model::{Design, InstanceId, RegionId, RegionKind};
 pub use fixed::free_spans;
-use floor::Floor;
+use floor::{Floor, Seat, Segment};
 use seating::Seating;
 
 /// A placement counts as legal while at most one cell in this many is out of place.
 const CELLS_PER_STRAY: usize = 10;
+/// A move of more rows than this is a sign of crowding.
+const FAR_ROWS: Dbu = 10;
 
 /// What to make room for.
 #[derive(Clone, Copy, Debug, Default)]
@@ -48,30 +51,21 @@ pub struct Legalized {
 pub fn legalize(design: &Design, request: &Request) -> Result<Legalized> {
     let mut floor = Floor::new(design, &fixed::walls(design, request.obstacles)?);
     let (cells, tall_cells) = movable_cells(design, &floor);
-    let too_full = |cell: &Cell| too_full(design, request, cell);
+    let too_full = |cell: Cell| too_full(design, request, &cell);
     let mut places: IdVec<_, _> = design.instances.iter().map(|cell| cell.place).collect();
     tall::place(design, &mut floor, &tall_cells, &mut places).map_err(too_full)?;
 
-    let mut seating = Seating::new(floor, &cells);
-    let mut strays = seating.keep_seated();
+    let mut seating = Seating::new(floor.clone(), &cells);
+    let strays = seating.keep_seated();
     let was_legal = is_legal(&cells, &strays, request.obstacles);
-    if !was_legal {
-        strays = sweep::sweep(&mut seating.floor, &cells);
-    }
-    room::seat_all(&mut seating, strays).map_err(too_full)?;
-    improve::improve(&mut seating);
-
-    let mut floor = seating.floor;
-    floor.lanes.par_iter_mut().flat_map_iter(|lane| &mut lane.segments).for_each(|segment| {
-        pack::centre(segment);
-        gaps::close(segment);
-    });
-    for segment in floor.segments() {
-        for seat in &segment.seats {
-            let id = cells[seat.cell].id;
-            let at = Point::new(seat.x, segment.y);
-            places[id] = Place { at, orient: facing(design, id, segment.orient) };
-        }
+    let seated = if was_legal {
+        complete(design, seating, strays)
+    } else {
+        drop(seating);
+        seat_afresh(design, &floor, &cells)
+    };
+    for (id, place) in seated.map_err(too_full)? {
+        places[id] = place;
     }
     mirror::shorten_wires(design, &mut places, |id, place| {
         fixed::is_movable(design, id) && (!was_legal || place != design.instances[id].place)
@@ -80,6 +74,45 @@ pub fn legalize(design: &Design, request: &Request) -> Result<Legalized> {
     let removed_fillers = fixed::fillers_in_the_way(design, &floor, &places, request.obstacles);
     let moved = places.entries().filter(|&(id, &place)| place != design.instances[id].place);
     Ok(Legalized { moves: moved.map(|(id, &place)| (id, place)).collect(), removed_fillers })
+}
+
+/// A place for every cell, or a cell that has none.
+type Seated = std::result::Result<Vec<(InstanceId, Place)>, Cell>;
+
+/// Sweeps the cells into rows. If that sends any far, spreads them first and takes the gentler.
+fn seat_afresh(design: &Design, floor: &Floor, cells: &[Cell]) -> Seated {
+    let swept = |cells: &[Cell]| {
+        let mut seating = Seating::new(floor.clone(), cells);
+        let strays = sweep::sweep(&mut seating.floor, cells);
+        complete(design, seating, strays)
+    };
+    let moved =
+        |&(id, place): &(InstanceId, Place)| place.at.distance(design.instances[id].place.at);
+    let direct = swept(cells)?;
+    if direct.iter().all(|seat| moved(seat) <= FAR_ROWS * design.master(seat.0).size.y) {
+        return Ok(direct);
+    }
+    let squares = |seats: &[_]| seats.iter().map(|seat| (moved(seat) as f64).powi(2)).sum::<f64>();
+    let spread = swept(&spread::spread(floor, cells)).ok();
+    Ok(spread.filter(|spread| squares(spread) < squares(&direct)).unwrap_or(direct))
+}
+
+/// Seats the strays and refines the whole.
+fn complete(design: &Design, mut seating: Seating, strays: Vec<usize>) -> Seated {
+    room::seat_all(&mut seating, strays)?;
+    improve::improve(&mut seating);
+    let Seating { mut floor, cells, .. } = seating;
+    floor.lanes.par_iter_mut().flat_map_iter(|lane| &mut lane.segments).for_each(|segment| {
+        pack::centre(segment);
+        gaps::close(segment);
+    });
+    let seats =
+        floor.segments().flat_map(|segment| segment.seats.iter().map(move |s| (segment, s)));
+    let place = |(segment, seat): (&Segment, &Seat)| {
+        let (id, at) = (cells[seat.cell].id, Point::new(seat.x, segment.y));
+        (id, Place { at, orient: facing(design, id, segment.orient) })
+    };
+    Ok(seats.map(place).collect())
 }
 
 /// A movable cell.
@@ -114,9 +147,13 @@ fn movable_cells(design: &Design, floor: &Floor) -> (Vec<Cell>, Vec<Cell>) {
     };
     let movable = design.instances.ids().filter(|&id| fixed::is_movable(design, id));
     let mut cells: Vec<Cell> = movable.map(cell).collect();
-    cells.par_sort_unstable_by_key(|cell| (2 * cell.home.x + cell.width, cell.id));
+    sort_by_centre(&mut cells);
     let tall = cells.extract_if(.., |cell| !heights.contains(&cell.height)).collect();
     (cells, tall)
+}
+
+fn sort_by_centre(cells: &mut [Cell]) {
+    cells.par_sort_unstable_by_key(|cell| (2 * cell.home.x + cell.width, cell.id));
 }
 
 /// Whether the obstacles explain nearly all of the cells that could not stay where they are.

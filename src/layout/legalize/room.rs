@@ -14,16 +14,16 @@ use crate::base::geometry::{Dbu, Point};
 const MAX_TARGETS: usize = 64;
 
 /// Seats every stray, or returns one that cannot be seated.
-pub fn seat_all<'a>(seating: &mut Seating<'a>, mut strays: Vec<usize>) -> Result<(), &'a Cell> {
+pub fn seat_all(seating: &mut Seating, mut strays: Vec<usize>) -> Result<(), Cell> {
     let cells = seating.cells;
     strays.sort_by_key(|&stray| (cells[stray].region.is_none(), Reverse(cells[stray].width)));
     let free: Dbu = seating.floor.segments().map(Segment::free).sum();
     if strays.iter().map(|&stray| cells[stray].width).sum::<Dbu>() > free {
-        return Err(&cells[strays[0]]);
+        return Err(cells[strays[0]]);
     }
     for stray in strays {
         if seating.insert(stray, Dbu::MAX, usize::MAX).is_none() {
-            make_room(seating, stray).ok_or(&cells[stray])?;
+            make_room(seating, stray).ok_or(cells[stray])?;
         }
         seating.commit();
     }

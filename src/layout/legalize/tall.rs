@@ -4,7 +4,6 @@
 //! whose rails match its own. O(cells * segments of the rows tried).
 
 use std::cmp::Reverse;
-use std::ops::Range;
 
 use super::floor::{Floor, Lane, Segment};
 use super::{Cell, facing};
@@ -14,12 +13,12 @@ use crate::design::model::{Design, InstanceId};
 use crate::design::technology::{LayerKind, Master, Polarity, Technology};
 
 /// Fills in `places`, or returns a cell that has none.
-pub fn place<'a>(
+pub fn place(
     design: &Design,
     floor: &mut Floor,
-    cells: &'a [Cell],
+    cells: &[Cell],
     places: &mut IdVec<InstanceId, Place>,
-) -> Result<(), &'a Cell> {
+) -> Result<(), Cell> {
     let mut waiting: Vec<&Cell> = cells.iter().collect();
     waiting.sort_by_key(|cell| (cell.region.is_none(), Reverse(cell.width * cell.height)));
     let rules = Rules::new(design, floor);
@@ -31,7 +30,7 @@ pub fn place<'a>(
             false
         });
     }
-    waiting.first().map_or(Ok(()), |cell| Err(cell))
+    waiting.first().map_or(Ok(()), |&&cell| Err(cell))
 }
 
 /// The best place less than `limit` from home, and the lanes that it takes.
@@ -83,15 +82,10 @@ fn stack_on(floor: &Floor, bottom: usize, height: Dbu) -> Option<Vec<usize>> {
 /// The sites of `bottom` that may be best: at home or against a wall, give or take two.
 fn candidates(floor: &Floor, stack: &[usize], bottom: &Segment, cell: &Cell) -> Vec<Dbu> {
     let range = bottom.x0..bottom.x1;
-    let segments = stack.iter().flat_map(|&lane| meeting(&floor.lanes[lane], &range));
+    let segments = stack.iter().flat_map(|&lane| floor.lanes[lane].meeting(&range));
     let anchors = segments.flat_map(|s| [s.x0, s.x1 - cell.width]).chain([cell.home.x]);
     let around = |x: Dbu| (-2..=2).map(move |sites| bottom.snap(x) + sites * bottom.step);
     anchors.flat_map(around).filter(|x| range.contains(x)).collect()
-}
-
-fn meeting<'a>(lane: &'a Lane, range: &Range<Dbu>) -> &'a [Segment] {
-    let rest = &lane.segments[lane.segments.partition_point(|s| s.x1 <= range.start)..];
-    &rest[..rest.partition_point(|s| s.x0 < range.end)]
 }
 
 fn is_free(lane: &Lane, x: Dbu, cell: &Cell) -> bool {
