@@ -1,18 +1,30 @@
 //! A `Plan` to `Edits`: rewires the grid, seats and feeds the switches, and legalizes.
 
+mod advice;
+mod bind;
+mod detach;
+mod feeders;
+mod gauge;
 pub mod legalize;
+mod names;
+mod obstacles;
+mod prepare;
+mod realize;
+mod rooms;
+mod seat;
+mod signals;
+mod stance;
+mod stitch;
+mod ties;
+mod vias;
 
-use crate::base::message::{Result, Warnings};
+pub use self::prepare::prepare;
+pub use self::realize::realize;
 use crate::base::units::Microns;
 use crate::design::choices::Topology;
-use crate::design::control::ControlStyle;
 use crate::design::edits::Edits;
 use crate::design::grid::{PowerGrid, RailId};
-use crate::design::model::Design;
-use crate::design::profile::Profile;
-use crate::design::switches::SwitchFamily;
 use crate::design::technology::Polarity;
-use crate::method::plan::Plan;
 use crate::network::feed::{FeedModel, Room};
 
 /// Which rails to gate, and how to join them.
@@ -42,7 +54,11 @@ pub struct Prepared {
     pub feed: [FeedModel; 2],
     /// Ordered by row, then `x0`. Every net in `nets` has some.
     pub rooms: Vec<Room>,
+    /// Where recycling cells may stand: rows whose two rails are gated. They name their ground
+    /// rail, and no straps.
+    pub bridges: Vec<Room>,
     pub nets: Vec<VirtualNet>,
+    wiring: prepare::Wiring,
 }
 
 /// Rails that metal joins. It needs at least one switch.
@@ -58,27 +74,6 @@ pub struct Realized {
     /// All the edits, `Prepared::edits` among them. New instances are in the order of the plan,
     /// switches first.
     pub edits: Edits,
+    /// Of all the mid-row wires between switches and straps.
     pub feeder_length: Microns,
-}
-
-pub fn prepare(
-    _design: &Design,
-    _grid: &PowerGrid,
-    _family: &SwitchFamily,
-    _profile: &Profile,
-    _scheme: &Scheme,
-    _warnings: &mut Warnings,
-) -> Result<Prepared> {
-    todo!()
-}
-
-pub fn realize(
-    _design: &Design,
-    _prepared: &Prepared,
-    _family: &SwitchFamily,
-    _plan: &Plan,
-    _style: &ControlStyle,
-    _warnings: &mut Warnings,
-) -> Result<Realized> {
-    todo!()
 }

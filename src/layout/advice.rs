@@ -1,0 +1,46 @@
+//! What the user must hear about a design before it is rewired.
+
+use super::{Scheme, VirtualNet};
+use crate::base::message::{Error, Result, Warnings};
+use crate::design::grid::Rail;
+use crate::design::model::Design;
+use crate::design::technology::Polarity;
+
+pub fn refuse_unready(design: &Design, scheme: &Scheme) -> Result<()> {
+    let mut routed = design.nets.iter().filter(|net| net.routed);
+    if let Some(first) = routed.next() {
+        let message = format!(
+            "{} signal nets are routed, such as `{}`, and gating moves cells under their wires",
+            1 + routed.count(),
+            first.name
+        );
+        return Err(Error::new("routed", message)
+            .with_help("gate the design before routing, or pass --rip-up to drop that routing"));
+    }
+    if scheme.rails.is_empty() {
+        let help =
+            "rails are SPECIALNETS wires of a power or ground net that run along the rows' edges";
+        return Err(
+            Error::new("no-rails", "the design has no rail of the supply to gate").with_help(help)
+        );
+    }
+    Ok(())
+}
+
+pub fn warn_of_unfed(design: &Design, first: Option<&Rail>, count: usize, warnings: &mut Warnings) {
+    if let Some(rail) = first {
+        let [x, y] = [rail.x0, rail.y].map(|at| design.tech.microns(at).0);
+        warnings.add("rails-not-gated", format!("{count} rails, such as the one at ({x}, {y}) um, have no room for a switch that a strap can feed, and stay always on"));
+    }
+}
+
+/// Taps tie the wells to the rails, whether they are cells of their own or inside each cell.
+pub fn warn_of_wells(nets: &[VirtualNet], warnings: &mut Warnings) {
+    let is_gated = |polarity| nets.iter().any(|net| net.polarity == polarity);
+    if is_gated(Polarity::Ground) {
+        warnings.add("well-taps", "taps on a virtual ground rail tie the p-well to it: on a shared substrate the gated cells need a deep n-well, or taps to the true ground");
+    }
+    if is_gated(Polarity::Power) {
+        warnings.add("well-taps", "taps on a virtual power rail tie the n-well to it: each header needs an n-well of its own, on the true supply");
+    }
+}
