@@ -8,11 +8,13 @@ mod scan;
 mod tests;
 mod values;
 
+use super::kind::Kind;
 use super::source::Source;
 use crate::base::message::{Error, Result};
 
 /// Reads every statement of a file.
 pub fn parse(source: &Source) -> Result<Liberty<'_>> {
+    source.expect(Kind::Liberty)?;
     let liberty = Liberty { source, nodes: scan::nodes(source)? };
     if liberty.libraries().next().is_none() {
         return Err(scan::not_liberty(source, 0));
@@ -135,7 +137,6 @@ impl<'a> Statement<'a> {
     }
 
     fn error_at(self, part: &str, code: &'static str, message: impl Into<String>) -> Error {
-        let offset = part.as_ptr().addr().wrapping_sub(self.source.text.as_ptr().addr());
-        self.source.error(offset.min(self.source.text.len()), code, message)
+        self.source.error(self.source.offset_of(part), code, message)
     }
 }

@@ -11,8 +11,7 @@ use crate::format::source::Source;
 const MAX_NESTING: usize = 64;
 
 pub(super) fn nodes(source: &Source) -> Result<Vec<Node<'_>>> {
-    let at = if source.text.starts_with('\u{feff}') { '\u{feff}'.len_utf8() } else { 0 };
-    let mut scanner = Scanner { source, bytes: source.text.as_bytes(), at };
+    let mut scanner = Scanner { source, bytes: source.text.as_bytes(), at: 0 };
     let mut nodes: Vec<Node> = Vec::new();
     let mut open: Vec<usize> = Vec::new();
     while let Some(next) = scanner.peek()? {

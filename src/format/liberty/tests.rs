@@ -41,7 +41,7 @@ fn refuses_broken_files_at_their_line() {
     check("library(l){\n /* open\n}", "liberty-truncated at 2");
     check("library(l){\n a b;\n}", "liberty-syntax at 2");
     check("library(l){\n}\n}", "liberty-syntax at 3");
-    check("VERSION 5.8 ;\nMACRO INV\n", "liberty-kind at 1");
+    check("just some words", "liberty-kind at 1");
     check("", "liberty-kind at 1");
     check(&"library(l){\n".repeat(1000), "liberty-limit at 65");
 }
