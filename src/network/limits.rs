@@ -2,6 +2,38 @@
 
 use crate::base::units::{Seconds, Volts};
 
+#[derive(Clone, Copy, Debug)]
+pub struct Limits {
+    pub bounce: Volts,
+    pub delay: Delay,
+}
+
+/// How much of each limit is used: 1 just holds it.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Usage {
+    pub bounce: f64,
+    pub delay: f64,
+}
+
+impl Usage {
+    pub const fn both(value: f64) -> Self {
+        Self { bounce: value, delay: value }
+    }
+
+    pub fn worst(self) -> f64 {
+        self.bounce.max(self.delay)
+    }
+
+    pub fn holds(self) -> bool {
+        self.bounce <= 1.0 && self.delay <= 1.0
+    }
+
+    /// Combines limit by limit.
+    pub fn with(self, other: Self, combine: impl Fn(f64, f64) -> f64) -> Self {
+        Self { bounce: combine(self.bounce, other.bounce), delay: combine(self.delay, other.delay) }
+    }
+}
+
 /// The peak rail voltage that gating may add at any cell.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Bounce {

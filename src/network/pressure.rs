@@ -1,0 +1,71 @@
+//! Which voltages press on the limits, as weights for the adjoint or for choosing cycles.
+//!
+//! A limit holds a maximum, over taps or over paths. Its smooth stand-in, log-sum-exp, has a
+//! gradient that spreads over everything near the maximum.
+
+use super::adjoint::Probe;
+use super::evaluator::{Evaluator, Peaks, Reference};
+use super::limits::Usage;
+use crate::base::ids::Id;
+
+/// A probe lighter than this share of the whole changes nothing, and costs its cycle's run.
+const NEGLIGIBLE: f32 = 1e-3;
+
+/// The smooth usage of each limit, and its growth per volt.
+pub struct Pressure {
+    pub usage: Usage,
+    /// Of the bounce limit's usage.
+    pub at_taps: Vec<f32>,
+    /// Of the delay limit's usage.
+    pub in_windows: Vec<f32>,
+}
+
+impl Pressure {
+    /// `softness` is how far below the maximum, in usage, a weight falls to 1/e.
+    pub fn of(evaluator: &Evaluator, peaks: &Peaks, reference: &Reference, softness: Usage) -> Self {
+        let (bounce, at_taps) = on_bounce(evaluator, peaks, reference, softness.bounce as f32);
+        let (delay, in_windows) = on_delay(evaluator, peaks, reference, softness.delay as f32);
+        Self { usage: Usage { bounce: bounce.into(), delay: delay.into() }, at_taps, in_windows }
+    }
+
+    /// The terms of the two usages' sum, weighted by `mix`.
+    pub fn probes(&self, evaluator: &Evaluator, peaks: &Peaks, mix: Usage) -> Vec<Probe> {
+        let at_taps = (0..).zip(&peaks.at_taps).zip(&self.at_taps);
+        let at_taps = at_taps.map(|((tap, &peak), weight)| Probe { tap, peak, weight: weight * mix.bounce as f32 });
+        let in_windows = evaluator.windows.iter().zip(&peaks.in_windows).zip(&self.in_windows);
+        let in_windows = in_windows.map(|((window, &peak), weight)| Probe {
+            tap: window.tap,
+            peak,
+            weight: weight * mix.delay as f32,
+        });
+        let mut probes: Vec<_> = at_taps.chain(in_windows).collect();
+        let mean = probes.iter().map(|probe| probe.weight.abs()).sum::<f32>() / probes.len() as f32;
+        probes.retain(|probe| probe.weight.abs() > NEGLIGIBLE * mean);
+        probes
+    }
+}
+
+fn on_bounce(evaluator: &Evaluator, peaks: &Peaks, reference: &Reference, softness: f32) -> (f32, Vec<f32>) {
+    let limit_v = evaluator.limits.bounce.0 as f32;
+    let usages = || evaluator.added_volts(peaks, reference).map(|(tap, added)| (tap, added / limit_v));
+    let worst = usages().map(|(_, usage)| usage).fold(f32::MIN, f32::max);
+    let mut weights = vec![0.0; evaluator.taps.len()];
+    usages().for_each(|(tap, usage)| weights[tap as usize] = ((usage - worst) / softness).exp());
+    let total = weights.iter().sum::<f32>().max(1.0);
+    weights.iter_mut().for_each(|weight| *weight /= total * limit_v);
+    (worst + softness * total.ln(), weights)
+}
+
+fn on_delay(evaluator: &Evaluator, peaks: &Peaks, reference: &Reference, softness: f32) -> (f32, Vec<f32>) {
+    let headrooms = (0..reference.budgets_ps.len()).map(|clock| reference.headroom_ps(clock));
+    let Some(headroom_ps) = headrooms.min_by(f32::total_cmp) else {
+        return (0.0, vec![0.0; evaluator.windows.len()]);
+    };
+    let factors = evaluator.factors(peaks.in_windows.iter().map(|peak| peak.volts));
+    let (excess_ps, per_factor) =
+        evaluator.timer.criticality(&factors, &reference.budgets_ps, softness * headroom_ps);
+    let weights = evaluator.windows.iter().map(|window| {
+        per_factor[window.instance.index()] * window.slowdown_per_volt / headroom_ps
+    });
+    (1.0 + excess_ps / headroom_ps, weights.collect())
+}

@@ -1,0 +1,90 @@
+//! Runs a set of cycles on a gated network and its reference, holding few of them at a time.
+
+use super::circuit::Circuit;
+use super::evaluator::{Evaluator, Peaks, Reference, Verdict};
+use super::load::Load;
+use crate::current::{Currents, CycleId};
+
+/// The cycles held at once.
+pub const GROUP: usize = 64;
+/// Each stream has this many cycle numbers to itself.
+const STREAM: u32 = 1 << 20;
+
+/// Sets of cycles that share none.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Stream {
+    /// Those behind a report's figures.
+    Report,
+    Sizing,
+    Fresh(u32),
+}
+
+/// How many cycles a set has, and their seed.
+#[derive(Clone, Copy, Debug)]
+pub struct Sampling {
+    pub seed: u64,
+    pub cycles: u32,
+    /// Whether the stimulus has cycles beyond one set. A recording or an average has not.
+    pub has_fresh: bool,
+}
+
+impl Sampling {
+    /// By default a large design gets fewer cycles: each costs more, and they differ less.
+    pub fn new(currents: &Currents, gated_cells: usize, seed: u64, cycles: Option<usize>) -> Self {
+        let by_size = (32_768.0 / (gated_cells.max(1) as f64).sqrt()).clamp(32.0, 512.0) as usize;
+        let wanted = cycles.unwrap_or(by_size / 16 * 16).clamp(1, STREAM as usize / 2) as u32;
+        match currents.distinct_cycles() {
+            Some(distinct) => Self { seed, cycles: distinct.clamp(1, wanted), has_fresh: false },
+            None => Self { seed, cycles: wanted, has_fresh: true },
+        }
+    }
+
+    pub fn set(&self, stream: Stream) -> Vec<CycleId> {
+        let number = match stream {
+            Stream::Sizing if self.has_fresh => 1,
+            Stream::Fresh(round) if self.has_fresh => 2 + round,
+            _ => 0,
+        };
+        (0..self.cycles).map(|index| CycleId { seed: self.seed, index: number * STREAM + index }).collect()
+    }
+}
+
+pub struct Sample {
+    pub cycles: Vec<CycleId>,
+    pub peaks: Peaks,
+    pub reference: Reference,
+    pub verdict: Verdict,
+    /// The current of all gated rails, for each cycle and step.
+    pub totals_ma: Vec<Vec<f32>>,
+}
+
+impl Sample {
+    pub fn run(evaluator: &Evaluator, circuit: &Circuit, cycles: Vec<CycleId>) -> Self {
+        let (gated, ungated) = rayon::join(
+            || evaluator.transient(circuit),
+            || evaluator.transient(&evaluator.taps.reference_circuit()),
+        );
+        let (mut peaks, mut reference) = (Peaks::default(), Peaks::default());
+        let mut totals_ma = Vec::new();
+        for group in cycles.chunks(GROUP) {
+            let loads = evaluator.loads(group);
+            let lent: Vec<&Load> = loads.iter().collect();
+            peaks.merge(&evaluator.peaks(&gated, &lent), totals_ma.len());
+            reference.merge(&evaluator.peaks(&ungated, &lent), totals_ma.len());
+            totals_ma.extend(loads.into_iter().map(|load| load.total_ma));
+        }
+        let reference = evaluator.reference(reference);
+        let verdict = evaluator.judge(&peaks, &reference);
+        Self { cycles, peaks, reference, verdict, totals_ma }
+    }
+
+    /// The cycle in which gating adds the most bounce.
+    pub fn worst_cycle(&self) -> CycleId {
+        self.cycles[self.peaks.at_taps[self.verdict.worst_tap as usize].cycle as usize]
+    }
+
+    /// The cycle with the highest rail voltage of all.
+    pub fn peak_cycle(&self, evaluator: &Evaluator) -> CycleId {
+        self.cycles[evaluator.highest(&self.peaks).1.cycle as usize]
+    }
+}
