@@ -93,10 +93,10 @@ fn keep_higher(old: (&mut f32, &mut u16), new: (f32, u16)) {
 }
 
 fn highest_lane(volts: Lanes) -> f32 {
-    let lanes = f32x8::new(std::array::from_fn(|lane| f32::from_bits(lane as u32)));
+    let lanes = f32x8::from_array(std::array::from_fn(|lane| f32::from_bits(lane as u32)));
     let [a, b, c, d, e, f, g, h] = ((volts & f32x8::splat(f32::from_bits(!LANE_BITS))) | lanes).to_array();
-    let half = f32x4::new([a, b, c, d]).fast_max(f32x4::new([e, f, g, h]));
+    let half = f32x4::from_array([a, b, c, d]).fast_max(f32x4::from_array([e, f, g, h]));
     let [a, b, c, d] = half.to_array();
-    let [a, b, ..] = half.fast_max(f32x4::new([c, d, a, b])).to_array();
+    let [a, b, ..] = half.fast_max(f32x4::from_array([c, d, a, b])).to_array();
     if a > b { a } else { b }
 }

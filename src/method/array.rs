@@ -1,0 +1,141 @@
+//! Equal switches on the best regular pattern: what a careful engineer does by hand.
+//!
+//! Every pattern is tried with every size that could beat the best so far, which takes about one
+//! evaluation a pattern.
+
+use super::options::MethodOptions;
+use super::problem::Problem;
+use super::sizes::{Bank, Level};
+use super::wiring::Spot;
+use super::{Method, Proposal};
+use crate::base::geometry::Dbu;
+use crate::base::message::Result;
+use crate::design::grid::RailId;
+use crate::design::technology::Polarity;
+
+pub const METHOD: Method = Method { name: "array", propose, fit };
+
+/// A switch on every n-th rail, for each of these.
+const STRIDES: [usize; 12] = [1, 2, 3, 4, 5, 6, 8, 10, 12, 16, 24, 32];
+
+#[derive(Clone, Copy, Debug)]
+pub struct Pattern {
+    /// Whether there are columns midway between the straps too.
+    pub half_pitch: bool,
+    pub stride: usize,
+    /// By how many rails each column is shifted from the one before: a checkerboard, for stride 2.
+    pub shift: usize,
+}
+
+fn propose(problem: &Problem, _: &MethodOptions) -> Result<Proposal> {
+    Ok(Proposal::of(problem.sizes.wishes(&best(problem))))
+}
+
+/// Scaling would mix two sizes, so a pattern that no longer holds is chosen afresh.
+fn fit(problem: &Problem, _: &MethodOptions, proposal: &mut Proposal) -> Vec<Bank> {
+    let mut banks = problem.sizes.round(&proposal.wishes, 1.0);
+    if !problem.try_banks(&banks).usage.holds() {
+        banks = best(problem);
+        proposal.wishes = problem.sizes.wishes(&banks);
+    }
+    banks
+}
+
+pub fn best(problem: &Problem) -> Vec<Bank> {
+    let mut layouts: Vec<Vec<Spot>> = Vec::new();
+    for spots in patterns().map(|pattern| spots(problem, pattern)) {
+        if !layouts.contains(&spots) {
+            layouts.push(spots);
+        }
+    }
+    let mut search = Search { problem, best: None, nearest_miss: None };
+    layouts.iter().for_each(|spots| search.try_sizes(spots));
+    let fallback = || search.nearest_miss.map(|(_, banks)| banks);
+    let sparsest = || equal_banks(problem, &layouts[layouts.len() - 1], 1);
+    search.best.or_else(fallback).unwrap_or_else(sparsest)
+}
+
+fn patterns() -> impl Iterator<Item = Pattern> {
+    STRIDES.into_iter().flat_map(|stride| {
+        [true, false].into_iter().flat_map(move |half_pitch| {
+            [stride / 2, 0].map(|shift| Pattern { half_pitch, stride, shift })
+        })
+    })
+}
+
+/// The pattern's places, with one on any piece of virtual supply that it would miss.
+pub fn spots(problem: &Problem, pattern: Pattern) -> Vec<Spot> {
+    let (taps, mut spots) = (problem.wiring.taps, Vec::new());
+    for polarity in Polarity::BOTH {
+        let rails: Vec<_> = taps.gated_rails().filter(|&rail| problem.grid.rails[rail].polarity == polarity).collect();
+        let level = |a: &RailId, b: &RailId| problem.grid.rails[*a].y == problem.grid.rails[*b].y;
+        let lines: Vec<_> = rails.chunk_by(level).collect();
+        // The pattern is centred, so that neither edge is left far from a switch.
+        let first = lines.len().saturating_sub(1) % pattern.stride / 2;
+        for (line, &rail) in lines.iter().enumerate().flat_map(|(line, rails)| rails.iter().map(move |rail| (line, rail))) {
+            let columns = columns(problem, rail, pattern.half_pitch).into_iter().enumerate();
+            let chosen = columns.filter(|(column, _)| (line + column * pattern.shift) % pattern.stride == first);
+            spots.extend(chosen.filter_map(|(_, x)| problem.wiring.spot(rail, x)));
+        }
+    }
+    spots.extend(problem.wiring.spots_for_bare_islands(spots.iter().copied()));
+    spots
+}
+
+/// The true straps' crossings of a rail. At half pitch, also the places midway between them, and
+/// as far beyond the outer ones where the rail goes on.
+pub fn columns(problem: &Problem, rail: RailId, half_pitch: bool) -> Vec<Dbu> {
+    let taps = problem.wiring.taps;
+    let tied = taps.of_rail[rail].clone().map(|tap| taps.get(tap)).filter(|tap| tap.tied);
+    let mut columns: Vec<Dbu> = tied.map(|tap| tap.at.x).collect();
+    if half_pitch {
+        let (x0, x1) = (problem.grid.rails[rail].x0, problem.grid.rails[rail].x1);
+        let middles: Vec<Dbu> = columns.windows(2).map(|pair| (pair[0] + pair[1]) / 2).collect();
+        let half = columns.windows(2).map(|pair| (pair[1] - pair[0]) / 2).max().unwrap_or((x1 - x0) / 2);
+        let outer = [columns[0] - half, columns[columns.len() - 1] + half];
+        columns.extend(outer.into_iter().filter(|x| (x0..=x1).contains(x)).chain(middles));
+        columns.sort_unstable();
+    }
+    columns
+}
+
+fn equal_banks(problem: &Problem, spots: &[Spot], level: Level) -> Vec<Bank> {
+    let bank = |&spot: &Spot| Bank { spot, level: level.min(problem.sizes.at(spot).most_at(spot)) };
+    spots.iter().map(bank).collect()
+}
+
+struct Search<'a> {
+    problem: &'a Problem<'a>,
+    best: Option<Vec<Bank>>,
+    /// The least usage among those that fail, should all fail.
+    nearest_miss: Option<(f64, Vec<Bank>)>,
+}
+
+impl Search<'_> {
+    /// Finds the least size that holds, among those that would be narrower than the best.
+    fn try_sizes(&mut self, spots: &[Spot]) {
+        let problem = self.problem;
+        let bound = self.best.as_ref().map_or(f64::INFINITY, |best| problem.sizes.width_um(best) - 1e-6);
+        let most = spots.iter().map(|&spot| problem.sizes.at(spot).most_at(spot)).max().unwrap_or(0);
+        let candidates = (1..=most).map(|level| equal_banks(problem, spots, level));
+        let mut sizes: Vec<_> = candidates
+            .take_while(|banks| problem.sizes.width_um(banks) < bound && problem.has_room_for(banks))
+            .collect();
+        // The widest goes first: when it fails, so do all.
+        let (mut least, mut next) = (0, sizes.len().saturating_sub(1));
+        while least < sizes.len() {
+            let usage = problem.try_banks(&sizes[next]).usage.worst();
+            let guess = problem.sizes.width_um(&sizes[next]) * usage.max(0.25);
+            if usage <= 1.0 {
+                self.best = sizes.drain(next..).next();
+            } else {
+                least = next + 1;
+                if self.nearest_miss.as_ref().is_none_or(|(nearest, _)| usage < (1.0 - 0.03) * nearest) {
+                    self.nearest_miss = Some((usage, sizes[next].clone()));
+                }
+            }
+            let enough = sizes.partition_point(|banks| problem.sizes.width_um(banks) < guess);
+            next = enough.min(sizes.len().saturating_sub(1)).max(least);
+        }
+    }
+}

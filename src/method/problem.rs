@@ -1,0 +1,126 @@
+//! All that a method sees: the design, the places for switches, and the evaluator's word.
+
+use super::sizes::{Bank, Sizes, Wish};
+use super::wiring::{Spot, Wiring};
+use crate::base::units::Volts;
+use crate::current::CycleId;
+use crate::design::grid::PowerGrid;
+use crate::design::model::Design;
+use crate::design::profile::Profile;
+use crate::network::adjoint::sensitivities;
+use crate::network::circuit::Circuit;
+use crate::network::evaluator::{Evaluator, Peaks, Reference, Verdict};
+use crate::network::limits::Usage;
+use crate::network::load::Load;
+use crate::network::pressure::Pressure;
+use crate::network::transient::Transient;
+
+pub struct Problem<'a> {
+    pub setting: Setting<'a>,
+    /// The cycles that sizing sees, and their currents.
+    pub cycles: Vec<CycleId>,
+    pub loads: Vec<Load>,
+    pub reference: Reference,
+    /// What the final layout, on unseen cycles, is expected to use beyond what these cycles do.
+    pub margin: Usage,
+}
+
+/// What stays the same while cycles are learnt.
+pub struct Setting<'a> {
+    /// Legalized and rewired, with no switch yet.
+    pub design: &'a Design,
+    pub grid: &'a PowerGrid,
+    pub profile: &'a Profile,
+    pub supply: Volts,
+    pub evaluator: &'a Evaluator<'a>,
+    pub wiring: Wiring<'a>,
+    pub sizes: Sizes,
+    /// The square database units that switches may take.
+    pub spare_area: f64,
+}
+
+/// Some switches, evaluated on the sizing cycles.
+pub struct Trial {
+    pub circuit: Circuit,
+    pub network: Transient,
+    pub peaks: Peaks,
+    pub verdict: Verdict,
+    /// With the margin: this is what must hold.
+    pub usage: Usage,
+}
+
+impl<'a> std::ops::Deref for Problem<'a> {
+    type Target = Setting<'a>;
+
+    fn deref(&self) -> &Setting<'a> {
+        &self.setting
+    }
+}
+
+impl<'a> Problem<'a> {
+    pub fn new(setting: Setting<'a>, cycles: Vec<CycleId>) -> Self {
+        let evaluator = setting.evaluator;
+        let loads = evaluator.loads(&cycles);
+        let ungated = evaluator.transient(&evaluator.taps.reference_circuit());
+        let reference = evaluator.reference(evaluator.peaks(&ungated, &loads.iter().collect::<Vec<_>>()));
+        Self { setting, cycles, loads, reference, margin: Usage::default() }
+    }
+
+    pub fn lent_loads(&self) -> Vec<&Load> {
+        self.loads.iter().collect()
+    }
+
+    pub fn try_banks(&self, banks: &[Bank]) -> Trial {
+        self.try_circuit(self.circuit_of_banks(banks))
+    }
+
+    /// With the widths as wished, not rounded.
+    pub fn try_wishes(&self, wishes: &[Wish]) -> Trial {
+        self.try_circuit(self.circuit_of_wishes(wishes))
+    }
+
+    pub fn try_circuit(&self, circuit: Circuit) -> Trial {
+        let network = self.evaluator.transient(&circuit);
+        let peaks = self.evaluator.peaks(&network, &self.lent_loads());
+        let verdict = self.evaluator.judge(&peaks, &self.reference);
+        let usage = verdict.usage.with(self.margin, |used, margin| used + margin);
+        Trial { circuit, network, peaks, verdict, usage }
+    }
+
+    /// For each switch of the trial, the growth per ohm of the usages' sum, weighted by `mix`.
+    pub fn sensitivities(&self, trial: &Trial, pressure: &Pressure, mix: Usage) -> Vec<f64> {
+        let probes = pressure.probes(self.evaluator, &trial.peaks, mix);
+        sensitivities(&trial.network, &trial.circuit.switches, &self.lent_loads(), probes)
+    }
+}
+
+impl Setting<'_> {
+    pub fn circuit_of_banks(&self, banks: &[Bank]) -> Circuit {
+        let switch = |bank: &Bank| (bank.spot, self.sizes.at(bank.spot).ohms(bank.level));
+        self.wiring.circuit(&banks.iter().map(switch).collect::<Vec<_>>())
+    }
+
+    pub fn circuit_of_wishes(&self, wishes: &[Wish]) -> Circuit {
+        let switch = |wish: &Wish| (wish.spot, self.sizes.at(wish.spot).ohm_um() / wish.width_um.max(1e-9));
+        self.wiring.circuit(&wishes.iter().map(switch).collect::<Vec<_>>())
+    }
+
+    /// Adds the smallest cell to each piece of virtual supply that `wishes` leave without one.
+    pub fn complete(&self, mut wishes: Vec<Wish>) -> Vec<Wish> {
+        let bare = self.wiring.spots_for_bare_islands(wishes.iter().map(|wish| wish.spot));
+        wishes.extend(bare.into_iter().map(|spot| Wish { spot, width_um: self.sizes.at(spot).width_um(1) }));
+        wishes
+    }
+
+    /// Width, with `feeder_price` on each micron of feeder.
+    pub fn cost(&self, banks: &[Bank], feeder_price: f64) -> f64 {
+        let spots: Vec<Spot> = banks.iter().map(|bank| bank.spot).collect();
+        self.sizes.width_um(banks) + feeder_price * self.wiring.feeder_microns(&spots)
+    }
+
+    /// Whether the rows can take these switches beside their cells.
+    pub fn has_room_for(&self, banks: &[Bank]) -> bool {
+        let area = |bank: &Bank| self.sizes.at(bank.spot).area(bank.level);
+        banks.iter().map(area).sum::<f64>() <= self.spare_area
+    }
+}

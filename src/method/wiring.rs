@@ -1,0 +1,133 @@
+//! Where switches may stand, and the circuit that layout will make of them.
+
+use crate::base::geometry::Dbu;
+use crate::base::ids::IdVec;
+use crate::base::sets::DisjointSets;
+use crate::design::grid::RailId;
+use crate::design::model::RowId;
+use crate::design::technology::Polarity;
+use crate::network::circuit::{Branch, Circuit, Node, SUPPLY};
+use crate::network::feed::{FeedModel, Room};
+use crate::network::taps::Taps;
+
+pub struct Wiring<'a> {
+    pub taps: &'a Taps,
+    /// The rails and virtual straps, with no switch.
+    metal: Circuit,
+    rooms: IdVec<RailId, Vec<Room>>,
+    feed: [FeedModel; 2],
+    dbu_per_micron: f64,
+    /// For each tap, the first tap of the piece of metal that it is on.
+    islands: Vec<Node>,
+}
+
+/// A place for switches, with the strap that feeds it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Spot {
+    pub row: RowId,
+    pub strap: Dbu,
+    pub x: Dbu,
+    pub tap: Node,
+    pub polarity: Polarity,
+    /// The length of the free sites around it.
+    pub room: Dbu,
+}
+
+/// The switches that share one feeder, by their places in a list, from the strap outwards.
+pub struct Feeder {
+    /// Each with the microns of feeder since the one before.
+    pub stops: Vec<(usize, f64)>,
+}
+
+impl<'a> Wiring<'a> {
+    pub fn new(taps: &'a Taps, metal: Circuit, rooms: &[Room], feed: [FeedModel; 2], dbu_per_micron: Dbu) -> Self {
+        let mut by_rail: IdVec<RailId, Vec<Room>> = vec![Vec::new(); taps.of_rail.len()].into();
+        rooms.iter().for_each(|room| by_rail[room.rail].push(room.clone()));
+        let mut pieces = DisjointSets::new(metal.nodes as usize);
+        for wire in metal.wires.iter().filter(|wire| !wire.ends.contains(&SUPPLY)) {
+            pieces.join(wire.ends[0] as usize, wire.ends[1] as usize);
+        }
+        let islands = (0..taps.len()).map(|tap| pieces.find(tap) as Node).collect();
+        Self { taps, metal, rooms: by_rail, feed, dbu_per_micron: dbu_per_micron as f64, islands }
+    }
+
+    /// The place nearest to `x` for a switch of `rail`; `None` if the rail has no room at all.
+    /// Of its two rows it keeps to the first, so that neighbours share a feeder.
+    pub fn spot(&self, rail: RailId, x: Dbu) -> Option<Spot> {
+        self.spots(rail, x).min_by_key(|spot| ((spot.x - x).abs(), spot.row))
+    }
+
+    /// In each room of `rail`, the place nearest to `x`.
+    pub fn spots(&self, rail: RailId, x: Dbu) -> impl Iterator<Item = Spot> {
+        self.rooms[rail].iter().map(move |room| {
+            let x = x.clamp(room.x0, room.x1);
+            let tap = self.taps.nearest(rail, x);
+            let polarity = self.taps.get(tap).polarity;
+            Spot { row: room.row, strap: room.nearest_strap(x), x, tap, polarity, room: room.x1 - room.x0 }
+        })
+    }
+
+    /// Taps that metal joins have the same island. Each island needs a switch.
+    pub fn island(&self, tap: Node) -> Node {
+        self.islands[tap as usize]
+    }
+
+    /// For each island that none of `taken` is on, a place nearest to a true strap.
+    pub fn spots_for_bare_islands(&self, taken: impl Iterator<Item = Spot>) -> Vec<Spot> {
+        let mut served = vec![false; self.taps.len()];
+        taken.for_each(|spot| served[self.island(spot.tap) as usize] = true);
+        let mut spots = Vec::new();
+        for (node, tap) in (0..).zip(&self.taps.taps).filter(|(_, tap)| tap.tied) {
+            let served = &mut served[self.island(node) as usize];
+            if !*served && let Some(spot) = self.spot(tap.rail, tap.at.x) {
+                *served = true;
+                spots.push(spot);
+            }
+        }
+        spots
+    }
+
+    /// The circuit with a switch of the given ohms at each spot, in their order. A switch's branch
+    /// includes the vias and feeder that are its alone.
+    pub fn circuit(&self, switches: &[(Spot, f64)]) -> Circuit {
+        let mut circuit = self.metal.clone();
+        circuit.switches.extend(switches.iter().map(|&(spot, ohms)| Branch {
+            ends: [spot.tap, SUPPLY],
+            ohms: ohms + self.feed[spot.polarity as usize].direct.0,
+        }));
+        for feeder in self.feeders(&switches.iter().map(|(spot, _)| *spot).collect::<Vec<_>>()) {
+            let feed = &self.feed[switches[feeder.stops[0].0].0.polarity as usize];
+            let (mut node, mut pending) = (SUPPLY, feed.at_strap.0);
+            for (rank, &(index, microns)) in feeder.stops.iter().enumerate() {
+                pending += microns * feed.feeder_per_micron.0;
+                if rank + 1 < feeder.stops.len() && pending > 0.0 {
+                    let junction = circuit.add_node();
+                    circuit.add_wire(node, junction, std::mem::take(&mut pending));
+                    node = junction;
+                }
+                let (spot, ohms) = switches[index];
+                circuit.switches[index] = Branch { ends: [spot.tap, node], ohms: ohms + feed.at_switch.0 + pending };
+            }
+        }
+        circuit
+    }
+
+    /// The feeders of switches at `spots`. A switch under its strap is on none.
+    pub fn feeders(&self, spots: &[Spot]) -> Vec<Feeder> {
+        let reach = |index: usize| (spots[index].x - spots[index].strap).abs();
+        let line = |index: usize| (spots[index].row, spots[index].strap, spots[index].x > spots[index].strap);
+        let is_fed = |&index: &usize| reach(index) > self.feed[spots[index].polarity as usize].direct_reach;
+        let mut fed: Vec<usize> = (0..spots.len()).filter(is_fed).collect();
+        fed.sort_by_key(|&index| (line(index), reach(index)));
+        let feeder = |members: &[usize]| {
+            let before = [0].into_iter().chain(members.iter().map(|&index| reach(index)));
+            let stop = |(&index, before)| (index, (reach(index) - before) as f64 / self.dbu_per_micron);
+            Feeder { stops: members.iter().zip(before).map(stop).collect() }
+        };
+        fed.chunk_by(|&a, &b| line(a) == line(b)).map(feeder).collect()
+    }
+
+    pub fn feeder_microns(&self, spots: &[Spot]) -> f64 {
+        self.feeders(spots).iter().flat_map(|feeder| &feeder.stops).map(|(_, microns)| microns).sum()
+    }
+}
