@@ -1,1 +1,51 @@
-//! The `gate` flow.
+//! The main job: gate one design by one method.
+
+use super::context::Context;
+use super::inputs::{Job, Libraries};
+use super::outcome::Outcome;
+use super::progress::Progress;
+use super::settings::{Emit, Settings};
+use super::signoff::{SignedOff, sign_off};
+use super::workshop::Workshop;
+use crate::base::message::{Error, Result, Warnings};
+use crate::emit;
+use crate::method::{self, problem::Problem};
+use crate::network::sample::Stream;
+
+pub fn insert(
+    job: &Job,
+    libraries: &Libraries,
+    settings: &Settings,
+    progress: &Progress,
+) -> Result<Outcome> {
+    let name = &settings.gating.method;
+    let method = method::named(name)
+        .ok_or_else(|| Error::new("usage", format!("no method is named `{name}`")))?;
+    let mut warnings = Warnings::default();
+    progress.stage("link");
+    let context = Context::new(job, libraries, settings, progress, &mut warnings)?;
+    Workshop::open(&context, warnings, |workshop, mut warnings| {
+        let bare = workshop.bare_model(&mut warnings)?;
+        progress.stage("simulate");
+        let setting = workshop.setting(&bare);
+        let problem = Problem::new(&setting, context.sampling(&bare.evaluator).set(Stream::Sizing));
+        outcome(workshop, sign_off(workshop, problem, method, &warnings)?)
+    })
+}
+
+fn outcome(workshop: &Workshop, result: SignedOff) -> Result<Outcome> {
+    let context = workshop.context;
+    let mut outcome = Outcome::of(context, &result.measured, result.report)?;
+    outcome.faults = result.faults;
+    outcome.files.push(("def", workshop.source.encode(result.layout.text)));
+    if let Some(cells) = &context.cells {
+        outcome.files.push(("cells.lef", cells.lef_text.clone().into_bytes()));
+        outcome.files.push(("cells.lib", cells.liberty_text.clone().into_bytes()));
+    }
+    if context.settings.emit.contains(&Emit::Eco) {
+        let script = workshop.earlier_eco.to_owned()
+            + &emit::eco::render(&workshop.design, &result.layout.edits);
+        outcome.files.push((Emit::Eco.suffix(), script.into_bytes()));
+    }
+    Ok(outcome)
+}

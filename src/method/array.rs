@@ -67,14 +67,22 @@ fn patterns() -> impl Iterator<Item = Pattern> {
 pub fn spots(problem: &Problem, pattern: Pattern) -> Vec<Spot> {
     let (taps, mut spots) = (problem.wiring.taps, Vec::new());
     for polarity in Polarity::BOTH {
-        let rails: Vec<_> = taps.gated_rails().filter(|&rail| problem.grid.rails[rail].polarity == polarity).collect();
+        let rails: Vec<_> = taps
+            .gated_rails()
+            .filter(|&rail| problem.grid.rails[rail].polarity == polarity)
+            .collect();
         let level = |a: &RailId, b: &RailId| problem.grid.rails[*a].y == problem.grid.rails[*b].y;
         let lines: Vec<_> = rails.chunk_by(level).collect();
         // The pattern is centred, so that neither edge is left far from a switch.
         let first = lines.len().saturating_sub(1) % pattern.stride / 2;
-        for (line, &rail) in lines.iter().enumerate().flat_map(|(line, rails)| rails.iter().map(move |rail| (line, rail))) {
+        for (line, &rail) in lines
+            .iter()
+            .enumerate()
+            .flat_map(|(line, rails)| rails.iter().map(move |rail| (line, rail)))
+        {
             let columns = columns(problem, rail, pattern.half_pitch).into_iter().enumerate();
-            let chosen = columns.filter(|(column, _)| (line + column * pattern.shift) % pattern.stride == first);
+            let chosen = columns
+                .filter(|(column, _)| (line + column * pattern.shift) % pattern.stride == first);
             spots.extend(chosen.filter_map(|(_, x)| problem.wiring.spot(rail, x)));
         }
     }
@@ -91,7 +99,8 @@ pub fn columns(problem: &Problem, rail: RailId, half_pitch: bool) -> Vec<Dbu> {
     if half_pitch {
         let (x0, x1) = (problem.grid.rails[rail].x0, problem.grid.rails[rail].x1);
         let middles: Vec<Dbu> = columns.windows(2).map(|pair| (pair[0] + pair[1]) / 2).collect();
-        let half = columns.windows(2).map(|pair| (pair[1] - pair[0]) / 2).max().unwrap_or((x1 - x0) / 2);
+        let half =
+            columns.windows(2).map(|pair| (pair[1] - pair[0]) / 2).max().unwrap_or((x1 - x0) / 2);
         let outer = [columns[0] - half, columns[columns.len() - 1] + half];
         columns.extend(outer.into_iter().filter(|x| (x0..=x1).contains(x)).chain(middles));
         columns.sort_unstable();
@@ -115,11 +124,15 @@ impl Search<'_> {
     /// Finds the least size that holds, among those that would be narrower than the best.
     fn try_sizes(&mut self, spots: &[Spot]) {
         let problem = self.problem;
-        let bound = self.best.as_ref().map_or(f64::INFINITY, |best| problem.sizes.width_um(best) - 1e-6);
-        let most = spots.iter().map(|&spot| problem.sizes.at(spot).most_at(spot)).max().unwrap_or(0);
+        let bound =
+            self.best.as_ref().map_or(f64::INFINITY, |best| problem.sizes.width_um(best) - 1e-6);
+        let most =
+            spots.iter().map(|&spot| problem.sizes.at(spot).most_at(spot)).max().unwrap_or(0);
         let candidates = (1..=most).map(|level| equal_banks(problem, spots, level));
         let mut sizes: Vec<_> = candidates
-            .take_while(|banks| problem.sizes.width_um(banks) < bound && problem.has_room_for(banks))
+            .take_while(|banks| {
+                problem.sizes.width_um(banks) < bound && problem.has_room_for(banks)
+            })
             .collect();
         // The widest goes first: when it fails, so do all.
         let (mut least, mut next) = (0, sizes.len().saturating_sub(1));
@@ -130,7 +143,11 @@ impl Search<'_> {
                 self.best = sizes.drain(next..).next();
             } else {
                 least = next + 1;
-                if self.nearest_miss.as_ref().is_none_or(|(nearest, _)| usage < (1.0 - 0.03) * nearest) {
+                if self
+                    .nearest_miss
+                    .as_ref()
+                    .is_none_or(|(nearest, _)| usage < (1.0 - 0.03) * nearest)
+                {
                     self.nearest_miss = Some((usage, sizes[next].clone()));
                 }
             }

@@ -25,32 +25,45 @@ pub fn fit(problem: &Problem, wishes: &[Wish]) -> Vec<Bank> {
     for _ in 0..MOST_TRIALS {
         let banks = problem.sizes.round(wishes, scale);
         let known = failing.iter().chain(&holding).find(|point| point.banks == banks);
-        let usage = known.map_or_else(|| problem.try_banks(&banks).usage.worst(), |point| point.usage);
+        let usage =
+            known.map_or_else(|| problem.try_banks(&banks).usage.worst(), |point| point.usage);
         let point = Point { scale, usage, banks };
         if usage <= 1.0 {
             holding = Some(point);
-        } else if holding.is_none() && failing.as_ref().is_some_and(|last| is_futile(last, &point)) {
+        } else if holding.is_none() && failing.as_ref().is_some_and(|last| is_futile(last, &point))
+        {
             break;
         } else {
             failing = Some(point);
         }
-        let Some(next) = next_scale(problem, wishes, failing.as_ref(), holding.as_ref()) else { break };
+        let Some(next) = next_scale(problem, wishes, failing.as_ref(), holding.as_ref()) else {
+            break;
+        };
         scale = next;
     }
     holding.or(failing).map_or_else(Vec::new, |point| point.banks)
 }
 
 fn is_futile(last: &Point, wider: &Point) -> bool {
-    wider.banks != last.banks && wider.scale > 1.9 * last.scale && wider.usage > (1.0 - LEAST_GAIN) * last.usage
+    wider.banks != last.banks
+        && wider.scale > 1.9 * last.scale
+        && wider.usage > (1.0 - LEAST_GAIN) * last.usage
 }
 
-fn next_scale(problem: &Problem, wishes: &[Wish], failing: Option<&Point>, holding: Option<&Point>) -> Option<f64> {
+fn next_scale(
+    problem: &Problem,
+    wishes: &[Wish],
+    failing: Option<&Point>,
+    holding: Option<&Point>,
+) -> Option<f64> {
     let width = |point: &Point| problem.sizes.width_um(&point.banks);
     match (failing, holding) {
         (_, Some(high)) if high.usage > 1.0 - TOLERANCE => None,
         (Some(low), Some(high)) => {
-            let share = ((1.0 - TOLERANCE / 2.0 - high.usage) / (low.usage - high.usage)).clamp(0.1, 0.9);
-            let apart = width(high) > (1.0 + TOLERANCE) * width(low) && high.scale > 1.0005 * low.scale;
+            let share =
+                ((1.0 - TOLERANCE / 2.0 - high.usage) / (low.usage - high.usage)).clamp(0.1, 0.9);
+            let apart =
+                width(high) > (1.0 + TOLERANCE) * width(low) && high.scale > 1.0005 * low.scale;
             apart.then(|| 1.0 / (share / low.scale + (1.0 - share) / high.scale))
         }
         (None, Some(high)) => {

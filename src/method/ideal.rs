@@ -28,7 +28,7 @@ pub fn width_um(problem: &Problem) -> Option<f64> {
 
 /// The node's highest voltage at each step. The step is exact for a current that is steady in it.
 fn envelope(problem: &Problem, millisiemens: f64) -> Vec<f32> {
-    let (axis, taps) = (problem.evaluator.axis, problem.evaluator.taps);
+    let (axis, taps) = (problem.evaluator.axis, &problem.evaluator.taps);
     let ff: f64 = taps.capacitance_ff.iter().map(|&ff| f64::from(ff)).sum();
     let kept = (-f64::from(axis.step_ps) * millisiemens / ff).exp();
     let mut envelope = vec![0.0_f32; axis.steps];
@@ -43,7 +43,10 @@ fn envelope(problem: &Problem, millisiemens: f64) -> Vec<f32> {
 }
 
 fn peaks(problem: &Problem, volts: &[f32]) -> Peaks {
-    let peak = |volts: &[f32]| Peak { volts: volts.iter().copied().fold(0.0, f32::max), ..Peak::default() };
+    let peak = |volts: &[f32]| Peak {
+        volts: volts.iter().copied().fold(0.0, f32::max),
+        ..Peak::default()
+    };
     let windows = problem.evaluator.windows.iter();
     Peaks {
         at_taps: vec![peak(volts); problem.evaluator.taps.len()],

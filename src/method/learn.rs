@@ -2,11 +2,11 @@
 
 use super::problem::Problem;
 use super::sizes::Bank;
+use crate::current::CycleId;
 use crate::network::evaluator::Evaluator;
 use crate::network::limits::Usage;
 use crate::network::pressure::Pressure;
 use crate::network::sample::Sample;
-use crate::current::CycleId;
 
 /// The most cycles learnt from one failure.
 const OFFENDERS: usize = 8;
@@ -23,7 +23,12 @@ pub fn offenders(evaluator: &Evaluator, sample: &Sample) -> Vec<CycleId> {
         weights[probe.peak.cycle as usize].0 += probe.weight;
     }
     weights.sort_by(|a, b| b.0.total_cmp(&a.0));
-    weights.iter().take(OFFENDERS).filter(|(weight, _)| *weight > 0.0).map(|&(_, cycle)| cycle).collect()
+    weights
+        .iter()
+        .take(OFFENDERS)
+        .filter(|(weight, _)| *weight > 0.0)
+        .map(|&(_, cycle)| cycle)
+        .collect()
 }
 
 impl Problem<'_> {
@@ -35,10 +40,13 @@ impl Problem<'_> {
         let loads = evaluator.loads(&offenders);
         let ungated = evaluator.transient(&evaluator.taps.reference_circuit());
         let mut peaks = self.reference.peaks.clone();
-        peaks.merge(&evaluator.peaks(&ungated, &loads.iter().collect::<Vec<_>>()), self.cycles.len());
+        peaks.merge(
+            &evaluator.peaks(&ungated, &loads.iter().collect::<Vec<_>>()),
+            self.cycles.len(),
+        );
         self.reference = evaluator.reference(peaks);
         self.cycles.extend(offenders);
-        self.loads.extend(loads);
+        self.loads.extend(loads.into_iter().map(Into::into));
 
         let expected = self.try_banks(banks).usage;
         let missing = seen.with(expected, |seen, expected| {

@@ -1,5 +1,7 @@
 //! All that a method sees: the design, the places for switches, and the evaluator's word.
 
+use std::sync::Arc;
+
 use super::sizes::{Bank, Sizes, Wish};
 use super::wiring::{Spot, Wiring};
 use crate::base::units::Volts;
@@ -15,11 +17,12 @@ use crate::network::load::Load;
 use crate::network::pressure::Pressure;
 use crate::network::transient::Transient;
 
+#[derive(Clone)]
 pub struct Problem<'a> {
-    pub setting: Setting<'a>,
+    pub setting: &'a Setting<'a>,
     /// The cycles that sizing sees, and their currents.
     pub cycles: Vec<CycleId>,
-    pub loads: Vec<Load>,
+    pub loads: Vec<Arc<Load>>,
     pub reference: Reference,
     /// What the final layout, on unseen cycles, is expected to use beyond what these cycles do.
     pub margin: Usage,
@@ -32,7 +35,7 @@ pub struct Setting<'a> {
     pub grid: &'a PowerGrid,
     pub profile: &'a Profile,
     pub supply: Volts,
-    pub evaluator: &'a Evaluator<'a>,
+    pub evaluator: &'a Evaluator,
     pub wiring: Wiring<'a>,
     pub sizes: Sizes,
     /// The square database units that switches may take.
@@ -53,21 +56,28 @@ impl<'a> std::ops::Deref for Problem<'a> {
     type Target = Setting<'a>;
 
     fn deref(&self) -> &Setting<'a> {
-        &self.setting
+        self.setting
     }
 }
 
 impl<'a> Problem<'a> {
-    pub fn new(setting: Setting<'a>, cycles: Vec<CycleId>) -> Self {
+    pub fn new(setting: &'a Setting<'a>, cycles: Vec<CycleId>) -> Self {
         let evaluator = setting.evaluator;
         let loads = evaluator.loads(&cycles);
         let ungated = evaluator.transient(&evaluator.taps.reference_circuit());
-        let reference = evaluator.reference(evaluator.peaks(&ungated, &loads.iter().collect::<Vec<_>>()));
-        Self { setting, cycles, loads, reference, margin: Usage::default() }
+        let reference =
+            evaluator.reference(evaluator.peaks(&ungated, &loads.iter().collect::<Vec<_>>()));
+        Self {
+            setting,
+            cycles,
+            loads: loads.into_iter().map(Arc::new).collect(),
+            reference,
+            margin: Usage::default(),
+        }
     }
 
     pub fn lent_loads(&self) -> Vec<&Load> {
-        self.loads.iter().collect()
+        self.loads.iter().map(Arc::as_ref).collect()
     }
 
     pub fn try_banks(&self, banks: &[Bank]) -> Trial {
@@ -101,14 +111,17 @@ impl Setting<'_> {
     }
 
     pub fn circuit_of_wishes(&self, wishes: &[Wish]) -> Circuit {
-        let switch = |wish: &Wish| (wish.spot, self.sizes.at(wish.spot).ohm_um() / wish.width_um.max(1e-9));
+        let switch =
+            |wish: &Wish| (wish.spot, self.sizes.at(wish.spot).ohm_um() / wish.width_um.max(1e-9));
         self.wiring.circuit(&wishes.iter().map(switch).collect::<Vec<_>>())
     }
 
     /// Adds the smallest cell to each piece of virtual supply that `wishes` leave without one.
     pub fn complete(&self, mut wishes: Vec<Wish>) -> Vec<Wish> {
         let bare = self.wiring.spots_for_bare_islands(wishes.iter().map(|wish| wish.spot));
-        wishes.extend(bare.into_iter().map(|spot| Wish { spot, width_um: self.sizes.at(spot).width_um(1) }));
+        wishes.extend(
+            bare.into_iter().map(|spot| Wish { spot, width_um: self.sizes.at(spot).width_um(1) }),
+        );
         wishes
     }
 

@@ -106,7 +106,8 @@ impl Ladder {
 
     fn sum(&self, level: Level, of: impl Fn(&Rung) -> f64) -> f64 {
         let (full, rest) = (level / self.sizes(), level % self.sizes());
-        full as f64 * of(self.largest()) + rest.checked_sub(1).map_or(0.0, |rung| of(&self.rungs[rung]))
+        full as f64 * of(self.largest())
+            + rest.checked_sub(1).map_or(0.0, |rung| of(&self.rungs[rung]))
     }
 }
 
@@ -156,7 +157,11 @@ impl Sizes {
 
     pub fn plan(&self, banks: &[Bank]) -> Plan {
         let switches = banks.iter().flat_map(|&Bank { spot, level }| {
-            self.at(spot).cells(level).map(move |cell| PlannedSwitch { cell, row: spot.row, x: spot.x })
+            self.at(spot).cells(level).map(move |cell| PlannedSwitch {
+                cell,
+                row: spot.row,
+                x: spot.x,
+            })
         });
         Plan { switches: switches.collect(), recyclers: Vec::new() }
     }

@@ -40,7 +40,13 @@ pub struct Feeder {
 }
 
 impl<'a> Wiring<'a> {
-    pub fn new(taps: &'a Taps, metal: Circuit, rooms: &[Room], feed: [FeedModel; 2], dbu_per_micron: Dbu) -> Self {
+    pub fn new(
+        taps: &'a Taps,
+        metal: Circuit,
+        rooms: &[Room],
+        feed: [FeedModel; 2],
+        dbu_per_micron: Dbu,
+    ) -> Self {
         let mut by_rail: IdVec<RailId, Vec<Room>> = vec![Vec::new(); taps.of_rail.len()].into();
         rooms.iter().for_each(|room| by_rail[room.rail].push(room.clone()));
         let mut pieces = DisjointSets::new(metal.nodes as usize);
@@ -63,7 +69,14 @@ impl<'a> Wiring<'a> {
             let x = x.clamp(room.x0, room.x1);
             let tap = self.taps.nearest(rail, x);
             let polarity = self.taps.get(tap).polarity;
-            Spot { row: room.row, strap: room.nearest_strap(x), x, tap, polarity, room: room.x1 - room.x0 }
+            Spot {
+                row: room.row,
+                strap: room.nearest_strap(x),
+                x,
+                tap,
+                polarity,
+                room: room.x1 - room.x0,
+            }
         })
     }
 
@@ -106,7 +119,8 @@ impl<'a> Wiring<'a> {
                     node = junction;
                 }
                 let (spot, ohms) = switches[index];
-                circuit.switches[index] = Branch { ends: [spot.tap, node], ohms: ohms + feed.at_switch.0 + pending };
+                circuit.switches[index] =
+                    Branch { ends: [spot.tap, node], ohms: ohms + feed.at_switch.0 + pending };
             }
         }
         circuit
@@ -115,19 +129,27 @@ impl<'a> Wiring<'a> {
     /// The feeders of switches at `spots`. A switch under its strap is on none.
     pub fn feeders(&self, spots: &[Spot]) -> Vec<Feeder> {
         let reach = |index: usize| (spots[index].x - spots[index].strap).abs();
-        let line = |index: usize| (spots[index].row, spots[index].strap, spots[index].x > spots[index].strap);
-        let is_fed = |&index: &usize| reach(index) > self.feed[spots[index].polarity as usize].direct_reach;
+        let line = |index: usize| {
+            (spots[index].row, spots[index].strap, spots[index].x > spots[index].strap)
+        };
+        let is_fed =
+            |&index: &usize| reach(index) > self.feed[spots[index].polarity as usize].direct_reach;
         let mut fed: Vec<usize> = (0..spots.len()).filter(is_fed).collect();
         fed.sort_by_key(|&index| (line(index), reach(index)));
         let feeder = |members: &[usize]| {
             let before = [0].into_iter().chain(members.iter().map(|&index| reach(index)));
-            let stop = |(&index, before)| (index, (reach(index) - before) as f64 / self.dbu_per_micron);
+            let stop =
+                |(&index, before)| (index, (reach(index) - before) as f64 / self.dbu_per_micron);
             Feeder { stops: members.iter().zip(before).map(stop).collect() }
         };
         fed.chunk_by(|&a, &b| line(a) == line(b)).map(feeder).collect()
     }
 
     pub fn feeder_microns(&self, spots: &[Spot]) -> f64 {
-        self.feeders(spots).iter().flat_map(|feeder| &feeder.stops).map(|(_, microns)| microns).sum()
+        self.feeders(spots)
+            .iter()
+            .flat_map(|feeder| &feeder.stops)
+            .map(|(_, microns)| microns)
+            .sum()
     }
 }

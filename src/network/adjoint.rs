@@ -48,7 +48,12 @@ pub fn sensitivities(
 }
 
 /// Each switch's forward drop times its backward drop, summed over time and the batch's cycles.
-fn overlap(network: &Transient, switches: &[Branch], loads: &[&Load], probes: &[Probe]) -> Vec<f32> {
+fn overlap(
+    network: &Transient,
+    switches: &[Branch],
+    loads: &[&Load],
+    probes: &[Probe],
+) -> Vec<f32> {
     let steps = probes.last().map_or(0, |probe| probe.peak.step as usize + 1);
     let mut drops = Vec::with_capacity(steps * switches.len());
     let mut forward = network.start_cycle();

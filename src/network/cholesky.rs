@@ -127,7 +127,8 @@ fn schedule(starts: &[u32], rows: &[u32], values: &[f64]) -> Vec<Entry> {
         for column in first..columns.min(first + BLOCK) {
             let below = starts[column] as usize + 1..starts[column + 1] as usize;
             for (rank, at) in below.enumerate() {
-                let entry = Entry { column: column as u32, row: rows[at], value: values[at] as f32 };
+                let entry =
+                    Entry { column: column as u32, row: rows[at], value: values[at] as f32 };
                 depth[entry.row as usize] = depth[entry.row as usize].max(depth[column] + 1);
                 block.push(((depth[column], rank as u32), entry));
             }

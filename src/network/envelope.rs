@@ -80,7 +80,8 @@ impl Envelope {
 
     fn merged(mut self, later: Self) -> Self {
         let old = self.volts.iter_mut().zip(&mut self.batches);
-        old.zip(later.volts.into_iter().zip(later.batches)).for_each(|(old, new)| keep_higher(old, new));
+        old.zip(later.volts.into_iter().zip(later.batches))
+            .for_each(|(old, new)| keep_higher(old, new));
         self
     }
 }
@@ -94,7 +95,8 @@ fn keep_higher(old: (&mut f32, &mut u16), new: (f32, u16)) {
 
 fn highest_lane(volts: Lanes) -> f32 {
     let lanes = f32x8::from_array(std::array::from_fn(|lane| f32::from_bits(lane as u32)));
-    let [a, b, c, d, e, f, g, h] = ((volts & f32x8::splat(f32::from_bits(!LANE_BITS))) | lanes).to_array();
+    let [a, b, c, d, e, f, g, h] =
+        ((volts & f32x8::splat(f32::from_bits(!LANE_BITS))) | lanes).to_array();
     let half = f32x4::from_array([a, b, c, d]).fast_max(f32x4::from_array([e, f, g, h]));
     let [a, b, c, d] = half.to_array();
     let [a, b, ..] = half.fast_max(f32x4::from_array([c, d, a, b])).to_array();

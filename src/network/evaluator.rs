@@ -23,10 +23,10 @@ const STEPS_PER_PULSE: Range<f32> = 3.0..8.0;
 const FINE_BELOW_TAPS: f32 = 300.0;
 const STEPS_PER_CYCLE: Range<f32> = 48.0..1000.0;
 
-pub struct Evaluator<'a> {
-    pub timer: &'a Timer,
-    pub currents: &'a Currents,
-    pub taps: &'a Taps,
+pub struct Evaluator {
+    pub timer: Timer,
+    pub currents: Currents,
+    pub taps: Taps,
     pub limits: Limits,
     pub axis: TimeAxis,
     /// By tap.
@@ -73,15 +73,15 @@ pub struct Verdict {
     pub worst_clock: Option<usize>,
 }
 
-impl<'a> Evaluator<'a> {
+impl Evaluator {
     pub fn new(
-        timer: &'a Timer,
-        currents: &'a Currents,
-        taps: &'a Taps,
+        timer: Timer,
+        currents: Currents,
+        taps: Taps,
         profile: &Profile,
         limits: Limits,
     ) -> Self {
-        let (axis, cycle_fc) = survey(currents, taps);
+        let (axis, cycle_fc) = survey(&currents, &taps);
         let mut windows = Vec::new();
         for instance in taps.cells() {
             let Some(span) = timer.window(instance) else { continue };
@@ -100,7 +100,7 @@ impl<'a> Evaluator<'a> {
         let share = cycles.len().div_ceil(rayon::current_num_threads()).max(1);
         let loads = cycles.par_chunks(share).flat_map_iter(|cycles| {
             let (mut simulator, mut pulses) = (self.currents.simulator(), Vec::new());
-            let mut binner = Binner::new(self.taps, self.axis);
+            let mut binner = Binner::new(&self.taps, self.axis);
             cycles.iter().map(move |&cycle| {
                 pulses.clear();
                 simulator.cycle(cycle, &mut pulses);
@@ -111,7 +111,12 @@ impl<'a> Evaluator<'a> {
     }
 
     pub fn transient(&self, circuit: &Circuit) -> Transient {
-        Transient::new(circuit, &self.taps.capacitance_ff, self.axis.step_ps, self.left_over_v(circuit))
+        Transient::new(
+            circuit,
+            &self.taps.capacitance_ff,
+            self.axis.step_ps,
+            self.left_over_v(circuit),
+        )
     }
 
     /// What earlier cycles leave on the rails. It matters when the switches are too weak to drain
@@ -121,7 +126,8 @@ impl<'a> Evaluator<'a> {
             return 0.0;
         }
         let millisiemens: f64 = circuit.switches.iter().map(|switch| switch.millisiemens()).sum();
-        let ff: f64 = self.taps.capacitance_ff.iter().map(|&ff| f64::from(ff)).sum::<f64>().max(1e-9);
+        let ff: f64 =
+            self.taps.capacitance_ff.iter().map(|&ff| f64::from(ff)).sum::<f64>().max(1e-9);
         let time_constants = f64::from(self.currents.period_ps()) * millisiemens / ff;
         let volts = (f64::from(self.cycle_fc) / ff / time_constants.exp_m1()) as f32;
         if volts > 1e-9 { volts } else { 0.0 }
@@ -135,7 +141,9 @@ impl<'a> Evaluator<'a> {
             peaks.at_taps.push(envelope.peak(tap, &waveform, 0..self.axis.steps));
             let first = self.windows.partition_point(|window| window.tap < tap);
             let windows = self.windows[first..].iter().take_while(|window| window.tap == tap);
-            peaks.in_windows.extend(windows.map(|window| envelope.peak(tap, &waveform, window.steps.clone())));
+            peaks
+                .in_windows
+                .extend(windows.map(|window| envelope.peak(tap, &waveform, window.steps.clone())));
             (peaks, waveform)
         });
         let pieces: Vec<Peaks> = folded.map(|(peaks, _)| peaks).collect();
@@ -174,7 +182,14 @@ impl<'a> Evaluator<'a> {
             bounce: f64::from(added_v) / self.limits.bounce.0,
             delay: worst.map_or(0.0, |(_, usage)| usage),
         };
-        Verdict { usage, added_v, worst_tap, factors, timing, worst_clock: worst.map(|(clock, _)| clock) }
+        Verdict {
+            usage,
+            added_v,
+            worst_tap,
+            factors,
+            timing,
+            worst_clock: worst.map(|(clock, _)| clock),
+        }
     }
 
     /// The highest voltage at any cell, and its tap.
@@ -185,7 +200,11 @@ impl<'a> Evaluator<'a> {
     }
 
     /// For each tap that has cells, its peak less its peak in the reference.
-    pub fn added_volts(&self, gated: &Peaks, reference: &Reference) -> impl Iterator<Item = (Node, f32)> {
+    pub fn added_volts(
+        &self,
+        gated: &Peaks,
+        reference: &Reference,
+    ) -> impl Iterator<Item = (Node, f32)> {
         let pairs = (0..).zip(gated.at_taps.iter().zip(&reference.peaks.at_taps));
         let added = pairs.map(|(tap, (gated, reference))| (tap, gated.volts - reference.volts));
         added.filter(|&(tap, _)| self.taps.get(tap).has_cells)
@@ -195,7 +214,9 @@ impl<'a> Evaluator<'a> {
 impl Peaks {
     /// Keeps the higher of each pair. `later`'s cycles are counted from `first_cycle`.
     pub fn merge(&mut self, later: &Self, first_cycle: usize) {
-        for (old, new) in [(&mut self.at_taps, &later.at_taps), (&mut self.in_windows, &later.in_windows)] {
+        for (old, new) in
+            [(&mut self.at_taps, &later.at_taps), (&mut self.in_windows, &later.in_windows)]
+        {
             old.resize(new.len(), Peak::default());
             for (old, new) in old.iter_mut().zip(new).filter(|(old, new)| new.volts > old.volts) {
                 *old = Peak { cycle: new.cycle + first_cycle as u32, ..*new };
@@ -211,14 +232,17 @@ impl Reference {
 
     pub fn headroom_ps(&self, clock: usize) -> f32 {
         let critical_ps = self.timing.clocks[clock].critical_ps;
-        (self.budgets_ps[clock] - critical_ps).max(Self::LEAST_HEADROOM * critical_ps.abs().max(1.0))
+        (self.budgets_ps[clock] - critical_ps)
+            .max(Self::LEAST_HEADROOM * critical_ps.abs().max(1.0))
     }
 
     /// The clock that uses the most of its headroom, and that share.
     pub fn worst_clock(&self, gated: &Timing) -> Option<(usize, f64)> {
-        let usages = gated.clocks.iter().zip(&self.budgets_ps).enumerate().map(|(index, (clock, budget))| {
-            (index, f64::from(1.0 + (clock.critical_ps - budget) / self.headroom_ps(index)))
-        });
+        let usages = gated.clocks.iter().zip(&self.budgets_ps).enumerate().map(
+            |(index, (clock, budget))| {
+                (index, f64::from(1.0 + (clock.critical_ps - budget) / self.headroom_ps(index)))
+            },
+        );
         usages.max_by(|a, b| a.1.total_cmp(&b.1))
     }
 }
@@ -233,7 +257,8 @@ fn survey(currents: &Currents, taps: &Taps) -> (TimeAxis, f32) {
         pulses.clear();
         simulator.cycle(CycleId { seed: 0, index }, &mut pulses);
         for pulse in &pulses {
-            let on_rail = |(polarity, _): (Polarity, _)| f64::from(pulse.charge_fc[polarity as usize].abs());
+            let on_rail =
+                |(polarity, _): (Polarity, _)| f64::from(pulse.charge_fc[polarity as usize].abs());
             let fc: f64 = taps.of_cell(pulse.instance).map(on_rail).sum();
             charge_fc += fc;
             height_ma += fc / f64::from(pulse.duration_ps.max(1.0));
@@ -244,7 +269,10 @@ fn survey(currents: &Currents, taps: &Taps) -> (TimeAxis, f32) {
     let pulse_ps = if height_ma > 0.0 { (charge_fc / height_ma) as f32 } else { length_ps };
     let fineness = (FINE_BELOW_TAPS / taps.len() as f32).sqrt() * STEPS_PER_PULSE.end;
     let steps_per_pulse = fineness.clamp(STEPS_PER_PULSE.start, STEPS_PER_PULSE.end);
-    let steps = (length_ps / pulse_ps * steps_per_pulse).clamp(STEPS_PER_CYCLE.start, STEPS_PER_CYCLE.end).ceil();
-    let axis = TimeAxis { start_ps: span.start, step_ps: length_ps / steps, steps: steps as usize + 2 };
+    let steps = (length_ps / pulse_ps * steps_per_pulse)
+        .clamp(STEPS_PER_CYCLE.start, STEPS_PER_CYCLE.end)
+        .ceil();
+    let axis =
+        TimeAxis { start_ps: span.start, step_ps: length_ps / steps, steps: steps as usize + 2 };
     (axis, (charge_fc / f64::from(cycles)) as f32)
 }

@@ -40,21 +40,26 @@ pub fn extract(
     for id in taps.gated_rails() {
         let rail = &grid.rails[id];
         let stations = taps.of_rail[id].clone().map(|tap| (taps.get(tap).at.x, tap)).collect();
-        let bar = Bar { along_x: true, ohms_per_dbu: taps.ohms_per_dbu[id], feeds: false, stations };
-        let shapes = rail.wires.iter().flat_map(|&wire| design.wires[wire].metal.shapes(&design.tech));
+        let bar =
+            Bar { along_x: true, ohms_per_dbu: taps.ohms_per_dbu[id], feeds: false, stations };
+        let shapes =
+            rail.wires.iter().flat_map(|&wire| design.wires[wire].metal.shapes(&design.tech));
         metal.add(Kind::Bar(bar), rail.supply, shapes);
         rail_wires.extend(rail.wires.iter().copied());
         virtual_supplies.insert(rail.supply);
     }
     for &(switch, ohms) in switches {
-        let virtual_side = metal.add_pin(switch.instance, switch.virtual_pin, switch.virtual_supply);
+        let virtual_side =
+            metal.add_pin(switch.instance, switch.virtual_pin, switch.virtual_supply);
         let true_side = metal.add_pin(switch.instance, switch.true_pin, switch.true_supply);
         let ends = [virtual_side, if ideal_supply { SUPPLY } else { true_side }];
         metal.circuit.switches.push(Branch { ends, ohms: ohms.0 });
     }
     let seeds = metal.parts.len();
-    let true_supplies: FxHashSet<_> = switches.iter().map(|(switch, _)| switch.true_supply).collect();
-    let straps: FxHashSet<_> = grid.straps.iter().map(|strap| (strap.supply, strap.layer, strap.x)).collect();
+    let true_supplies: FxHashSet<_> =
+        switches.iter().map(|(switch, _)| switch.true_supply).collect();
+    let straps: FxHashSet<_> =
+        grid.straps.iter().map(|strap| (strap.supply, strap.layer, strap.x)).collect();
     for (_, wire) in design.wires.entries().filter(|(id, _)| !rail_wires.contains(id)) {
         let is_true = true_supplies.contains(&wire.supply);
         match wire.metal {
@@ -65,7 +70,9 @@ pub fn extract(
             {
                 metal.add(Kind::Supply, wire.supply, [shape]);
             }
-            _ if is_true || virtual_supplies.contains(&wire.supply) => metal.add_wire(wire, is_true),
+            _ if is_true || virtual_supplies.contains(&wire.supply) => {
+                metal.add_wire(wire, is_true)
+            }
             _ => {}
         }
     }
@@ -115,7 +122,8 @@ impl Conductors<'_> {
 
     fn add_pin(&mut self, instance: InstanceId, pin: PinId, supply: SupplyId) -> Node {
         let (master, place) = (self.design.master(instance), self.design.instances[instance].place);
-        let placed = |shape: &Shape| Shape { rect: place.locate(shape.rect, master.size), ..*shape };
+        let placed =
+            |shape: &Shape| Shape { rect: place.locate(shape.rect, master.size), ..*shape };
         let node = self.circuit.add_node();
         self.add(Kind::Spot(node, None), supply, master.pins[pin].shapes.iter().map(placed));
         node
@@ -128,7 +136,10 @@ impl Conductors<'_> {
                 let (width, height) = (shape.rect.width(), shape.rect.height());
                 let bar = Bar {
                     along_x: width >= height,
-                    ohms_per_dbu: self.profile.wire_resistance(tech, shape.layer, width.min(height), 1).0,
+                    ohms_per_dbu: self
+                        .profile
+                        .wire_resistance(tech, shape.layer, width.min(height), 1)
+                        .0,
                     feeds: is_true && wire.role != WireRole::Followpin,
                     stations: Vec::new(),
                 };
@@ -141,7 +152,8 @@ impl Conductors<'_> {
                 };
                 let bottom = faces().map(|shape| shape.layer).min();
                 let (first, ends) = (self.parts.len(), [(); 2].map(|()| self.circuit.add_node()));
-                let (lower, upper) = faces().partition::<Vec<_>, _>(|face| Some(face.layer) == bottom);
+                let (lower, upper) =
+                    faces().partition::<Vec<_>, _>(|face| Some(face.layer) == bottom);
                 self.add(Kind::Spot(ends[0], Some(first + 1)), wire.supply, lower);
                 self.add(Kind::Spot(ends[1], Some(first)), wire.supply, upper);
                 self.circuit.add_wire(ends[0], ends[1], self.profile.via_resistance(tech, via).0);
@@ -175,9 +187,13 @@ impl Conductors<'_> {
         for (_, own) in &self.shapes[self.parts[part].shapes.clone()] {
             for &(id, shape) in index.touching(own.rect).map(|found| &self.shapes[found]) {
                 let other = &self.parts[id];
-                if shape.layer == own.layer && other.supply == self.parts[part].supply && !other.reached {
+                if shape.layer == own.layer
+                    && other.supply == self.parts[part].supply
+                    && !other.reached
+                {
                     let (a, b) = (own.rect, shape.rect);
-                    let overlap = Rect::new(a.x0.max(b.x0), a.y0.max(b.y0), a.x1.min(b.x1), a.y1.min(b.y1));
+                    let overlap =
+                        Rect::new(a.x0.max(b.x0), a.y0.max(b.y0), a.x1.min(b.x1), a.y1.min(b.y1));
                     contacts.entry(id).or_insert(overlap);
                 }
             }

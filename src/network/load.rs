@@ -32,7 +32,8 @@ impl TimeAxis {
     pub fn spread(&self, pulse: &Pulse, mut add: impl FnMut(usize, f32)) {
         let steps = self.steps_of(pulse.start_ps..pulse.start_ps + pulse.duration_ps);
         let pace = self.step_ps / pulse.duration_ps.max(f32::MIN_POSITIVE);
-        let mut phase = (self.time_ps(steps.start) - pulse.start_ps) / self.step_ps * pace + pace / 2.0;
+        let mut phase =
+            (self.time_ps(steps.start) - pulse.start_ps) / self.step_ps * pace + pace / 2.0;
         let mut given = 0.0;
         for step in steps.start..steps.end - 1 {
             let off_centre = phase.clamp(0.0, 1.0) - 0.5;
@@ -117,7 +118,8 @@ impl<'a> Binner<'a> {
         let taps = self.taps;
         let charges = |pulse: &Pulse| {
             let charge_fc = pulse.charge_fc;
-            taps.of_cell(pulse.instance).map(move |(rail, tap)| (tap as usize, charge_fc[rail as usize]))
+            taps.of_cell(pulse.instance)
+                .map(move |(rail, tap)| (tap as usize, charge_fc[rail as usize]))
         };
         let mut next = vec![0_u32; taps.len()];
         pulses.iter().flat_map(charges).for_each(|(tap, _)| next[tap] += 1);

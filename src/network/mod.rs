@@ -9,6 +9,7 @@ pub mod extract;
 pub mod feed;
 pub mod limits;
 pub mod load;
+pub mod measurement;
 pub mod pressure;
 mod reduce;
 pub mod sample;

@@ -22,7 +22,12 @@ pub struct Pressure {
 
 impl Pressure {
     /// `softness` is how far below the maximum, in usage, a weight falls to 1/e.
-    pub fn of(evaluator: &Evaluator, peaks: &Peaks, reference: &Reference, softness: Usage) -> Self {
+    pub fn of(
+        evaluator: &Evaluator,
+        peaks: &Peaks,
+        reference: &Reference,
+        softness: Usage,
+    ) -> Self {
         let (bounce, at_taps) = on_bounce(evaluator, peaks, reference, softness.bounce as f32);
         let (delay, in_windows) = on_delay(evaluator, peaks, reference, softness.delay as f32);
         Self { usage: Usage { bounce: bounce.into(), delay: delay.into() }, at_taps, in_windows }
@@ -31,7 +36,11 @@ impl Pressure {
     /// The terms of the two usages' sum, weighted by `mix`.
     pub fn probes(&self, evaluator: &Evaluator, peaks: &Peaks, mix: Usage) -> Vec<Probe> {
         let at_taps = (0..).zip(&peaks.at_taps).zip(&self.at_taps);
-        let at_taps = at_taps.map(|((tap, &peak), weight)| Probe { tap, peak, weight: weight * mix.bounce as f32 });
+        let at_taps = at_taps.map(|((tap, &peak), weight)| Probe {
+            tap,
+            peak,
+            weight: weight * mix.bounce as f32,
+        });
         let in_windows = evaluator.windows.iter().zip(&peaks.in_windows).zip(&self.in_windows);
         let in_windows = in_windows.map(|((window, &peak), weight)| Probe {
             tap: window.tap,
@@ -45,9 +54,15 @@ impl Pressure {
     }
 }
 
-fn on_bounce(evaluator: &Evaluator, peaks: &Peaks, reference: &Reference, softness: f32) -> (f32, Vec<f32>) {
+fn on_bounce(
+    evaluator: &Evaluator,
+    peaks: &Peaks,
+    reference: &Reference,
+    softness: f32,
+) -> (f32, Vec<f32>) {
     let limit_v = evaluator.limits.bounce.0 as f32;
-    let usages = || evaluator.added_volts(peaks, reference).map(|(tap, added)| (tap, added / limit_v));
+    let usages =
+        || evaluator.added_volts(peaks, reference).map(|(tap, added)| (tap, added / limit_v));
     let worst = usages().map(|(_, usage)| usage).fold(f32::MIN, f32::max);
     let mut weights = vec![0.0; evaluator.taps.len()];
     usages().for_each(|(tap, usage)| weights[tap as usize] = ((usage - worst) / softness).exp());
@@ -56,7 +71,12 @@ fn on_bounce(evaluator: &Evaluator, peaks: &Peaks, reference: &Reference, softne
     (worst + softness * total.ln(), weights)
 }
 
-fn on_delay(evaluator: &Evaluator, peaks: &Peaks, reference: &Reference, softness: f32) -> (f32, Vec<f32>) {
+fn on_delay(
+    evaluator: &Evaluator,
+    peaks: &Peaks,
+    reference: &Reference,
+    softness: f32,
+) -> (f32, Vec<f32>) {
     let headrooms = (0..reference.budgets_ps.len()).map(|clock| reference.headroom_ps(clock));
     let Some(headroom_ps) = headrooms.min_by(f32::total_cmp) else {
         return (0.0, vec![0.0; evaluator.windows.len()]);
@@ -64,8 +84,9 @@ fn on_delay(evaluator: &Evaluator, peaks: &Peaks, reference: &Reference, softnes
     let factors = evaluator.factors(peaks.in_windows.iter().map(|peak| peak.volts));
     let (excess_ps, per_factor) =
         evaluator.timer.criticality(&factors, &reference.budgets_ps, softness * headroom_ps);
-    let weights = evaluator.windows.iter().map(|window| {
-        per_factor[window.instance.index()] * window.slowdown_per_volt / headroom_ps
-    });
+    let weights = evaluator
+        .windows
+        .iter()
+        .map(|window| per_factor[window.instance.index()] * window.slowdown_per_volt / headroom_ps);
     (1.0 + excess_ps / headroom_ps, weights.collect())
 }

@@ -27,8 +27,9 @@ pub fn reduce(circuit: Circuit, taps: Node) -> Circuit {
 
     let mut reduced = Circuit::default();
     let stays = |node: usize| pinned[node] || !graph.0[node].is_empty();
-    let names: Vec<Node> =
-        (0..pinned.len()).map(|node| if stays(node) { reduced.add_node() } else { SUPPLY }).collect();
+    let names: Vec<Node> = (0..pinned.len())
+        .map(|node| if stays(node) { reduced.add_node() } else { SUPPLY })
+        .collect();
     let name = |node: Node| names.get(node as usize).copied().unwrap_or(SUPPLY);
     for (node, neighbours) in (0..).zip(&graph.0) {
         for &(other, millisiemens) in neighbours.iter().filter(|(other, _)| *other > node) {

@@ -45,7 +45,9 @@ impl Sampling {
             Stream::Fresh(round) if self.has_fresh => 2 + round,
             _ => 0,
         };
-        (0..self.cycles).map(|index| CycleId { seed: self.seed, index: number * STREAM + index }).collect()
+        (0..self.cycles)
+            .map(|index| CycleId { seed: self.seed, index: number * STREAM + index })
+            .collect()
     }
 }
 
@@ -76,6 +78,12 @@ impl Sample {
         let reference = evaluator.reference(reference);
         let verdict = evaluator.judge(&peaks, &reference);
         Self { cycles, peaks, reference, verdict, totals_ma }
+    }
+
+    /// Each instance's delay when gated, over its delay in the reference.
+    pub fn derates(&self) -> impl Iterator<Item = f32> {
+        let factors = self.verdict.factors.iter().zip(&self.reference.factors);
+        factors.map(|(gated, reference)| gated / reference)
     }
 
     /// The cycle in which gating adds the most bounce.

@@ -53,14 +53,19 @@ impl Taps {
         let mut taps = Self {
             taps: Vec::new(),
             of_rail: vec![0..0; grid.rails.len()].into(),
-            ohms_per_dbu: grid.rails.iter().map(|rail| ohms_per_dbu(design, rail, profile)).collect(),
+            ohms_per_dbu: grid
+                .rails
+                .iter()
+                .map(|rail| ohms_per_dbu(design, rail, profile))
+                .collect(),
             capacitance_ff: Vec::new(),
             of_instance: IdVec::default(),
         };
         let mut gated = gated.to_vec();
         gated.sort_unstable();
         let pitch = pitch(design, grid, &gated);
-        let mut virtual_supplies: Vec<_> = gated.iter().map(|&rail| grid.rails[rail].supply).collect();
+        let mut virtual_supplies: Vec<_> =
+            gated.iter().map(|&rail| grid.rails[rail].supply).collect();
         virtual_supplies.sort_unstable();
         let is_true = |supply| virtual_supplies.binary_search(&supply).is_err();
         let straps: Vec<_> = grid.straps.iter().filter(|strap| is_true(strap.supply)).collect();
@@ -74,7 +79,9 @@ impl Taps {
             if ties.is_empty() {
                 // An ungated design would have to feed it too, and from the nearest strap at best.
                 let ends = own.map(|strap| (strap.x.clamp(rail.x0, rail.x1), strap.x));
-                ties.push(ends.min_by_key(|(end, x)| (end - x).abs()).map_or(rail.x0, |(end, _)| end));
+                ties.push(
+                    ends.min_by_key(|(end, x)| (end - x).abs()).map_or(rail.x0, |(end, _)| end),
+                );
             }
             taps.add_rail(design, id, rail, &ties, pitch);
         }
@@ -125,7 +132,9 @@ impl Taps {
             if tap.tied {
                 circuit.add_wire(node, SUPPLY, 0.0);
             }
-            if let Some(next) = self.taps.get(node as usize + 1).filter(|next| next.rail == tap.rail) {
+            if let Some(next) =
+                self.taps.get(node as usize + 1).filter(|next| next.rail == tap.rail)
+            {
                 let length = (next.at.x - tap.at.x) as f64;
                 circuit.add_wire(node, node + 1, length * self.ohms_per_dbu[tap.rail]);
             }
@@ -135,9 +144,11 @@ impl Taps {
 
     fn add_rail(&mut self, design: &Design, id: RailId, rail: &Rail, ties: &[Dbu], pitch: Dbu) {
         let mut corners = ties.to_vec();
-        corners.extend([rail.x0, rail.x1].into_iter().filter(|end| {
-            ties.iter().all(|tie| (tie - end).abs() > pitch / 2)
-        }));
+        corners.extend(
+            [rail.x0, rail.x1]
+                .into_iter()
+                .filter(|end| ties.iter().all(|tie| (tie - end).abs() > pitch / 2)),
+        );
         corners.sort_unstable();
         corners.dedup();
         let mut xs = vec![corners[0]];

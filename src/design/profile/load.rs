@@ -72,7 +72,9 @@ fn lay_over(figures: &mut Table, layer: &DeTable, source: &Source, open: bool) -
         let Some(old) = figures.get_mut(name) else {
             let nearest = figures.keys().min_by_key(|known| strsim::levenshtein(known, name));
             let error = source.error(offset, "profile-key", format!("unknown key `{name}`"));
-            return Err(error.with_help(format!("did you mean `{}`?", nearest.map_or("", |key| key))));
+            return Err(
+                error.with_help(format!("did you mean `{}`?", nearest.map_or("", |key| key)))
+            );
         };
         if let (Value::Table(old), DeValue::Table(new)) = (&mut *old, value.get_ref()) {
             lay_over(old, new, source, name == "layer_ohms")?;
@@ -90,9 +92,13 @@ fn same_kind(old: &Value, new: &DeValue) -> std::result::Result<Value, &'static 
     let text = |value: &DeValue| value.as_str().map(Value::from);
     match old {
         Value::Float(_) => {
-            let digits = new.as_float().map(|n| n.as_str()).or(new.as_integer().map(|n| n.as_str()));
+            let digits =
+                new.as_float().map(|n| n.as_str()).or(new.as_integer().map(|n| n.as_str()));
             let number = digits.and_then(|digits| digits.parse::<f64>().ok());
-            number.filter(|n| n.is_finite() && *n > 0.0).map(Value::from).ok_or("a number above zero")
+            number
+                .filter(|n| n.is_finite() && *n > 0.0)
+                .map(Value::from)
+                .ok_or("a number above zero")
         }
         Value::Boolean(_) => new.as_bool().map(Value::from).ok_or("true or false"),
         Value::String(_) => text(new).ok_or("text"),
@@ -119,7 +125,8 @@ mod tests {
 
     #[test]
     fn the_site_chooses_the_profile_and_the_user_overrides_it() {
-        let profile = detect("unithd", "[footer]\non_ohm_um = 1_200\n[layer_ohms]\nm9 = 0.5").unwrap();
+        let profile =
+            detect("unithd", "[footer]\non_ohm_um = 1_200\n[layer_ohms]\nm9 = 0.5").unwrap();
         assert_eq!(profile.name, "sky130hd");
         assert_eq!((profile.footer.on_ohm_um, profile.header.on_ohm_um), (1200.0, 3549.0));
         assert_eq!((profile.layer_ohms["m9"], profile.layer_ohms["via"]), (0.5, 4.5));

@@ -67,14 +67,21 @@ impl Profile {
     }
 
     /// Of a wire on `layer`: from the LEF, else this profile, else an estimate.
-    pub fn wire_resistance(&self, tech: &Technology, layer: LayerId, width: Dbu, length: Dbu) -> Ohms {
+    pub fn wire_resistance(
+        &self,
+        tech: &Technology,
+        layer: LayerId,
+        width: Dbu,
+        length: Dbu,
+    ) -> Ohms {
         self.layer_resistance(tech, layer, OHMS_PER_SQUARE) * (length as f64 / width.max(1) as f64)
     }
 
     /// Of all the via's cuts in parallel.
     pub fn via_resistance(&self, tech: &Technology, via: ViaId) -> Ohms {
         let via = &tech.vias[via];
-        let cuts = via.shapes.iter().filter(|shape| tech.layers[shape.layer].kind == LayerKind::Cut);
+        let cuts =
+            via.shapes.iter().filter(|shape| tech.layers[shape.layer].kind == LayerKind::Cut);
         let siemens: f64 = cuts.map(|cut| 1.0 / self.cut_resistance(tech, cut.layer).0).sum();
         let of_cuts = Ohms(if siemens > 0.0 { 1.0 / siemens } else { OHMS_PER_CUT });
         via.resistance.filter(|ohms| ohms.0 > 0.0).unwrap_or(of_cuts)

@@ -2,6 +2,7 @@
 //!
 //! Its keys are a promise to users' scripts: add to them, and never rename or remove one.
 
+mod figures;
 mod text;
 
 use serde::{Deserialize, Serialize};
@@ -34,6 +35,17 @@ pub struct Report {
     pub leakage: Leakage,
     pub placement: Placement,
     pub sampling: Sampling,
+    /// How much of the design a SAIF or VCD file covers.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub activity: Option<Activity>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Activity {
+    pub scope: String,
+    pub nets: usize,
+    pub nets_matched: usize,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -46,7 +58,8 @@ pub struct Switches {
     pub area_pct: f64,
     pub feeder_um: f64,
     /// What one switch would need if rails had no resistance.
-    pub ideal_width_um: f64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub ideal_width_um: Option<f64>,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]

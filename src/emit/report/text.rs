@@ -20,7 +20,10 @@ pub fn summary(report: &Report) -> String {
             "  slowdown  {:.2}% (limit {:.2}), {:.3} ns to {:.3} ns",
             timing.slowdown_pct, timing.limit_pct, timing.reference_ns, timing.gated_ns
         ),
-        format!("  leakage   {:.2} nW ungated, {:.2} nW asleep", leakage.ungated_nw, leakage.sleep_nw),
+        format!(
+            "  leakage   {:.2} nW ungated, {:.2} nW asleep",
+            leakage.ungated_nw, leakage.sleep_nw
+        ),
     ];
     if placement.displacement_total_um > 0.0 {
         lines.push(format!(
@@ -55,8 +58,7 @@ pub fn table(reports: &[Report]) -> String {
             if report.met { "yes" } else { "NO" },
         )
     }));
-    lines.extend(reports.first().map(|report| {
-        let width = report.switches.ideal_width_um;
+    lines.extend(reports.iter().find_map(|report| report.switches.ideal_width_um).map(|width| {
         format!("{:18}{:9}{width:10.1}{:>10}", "(one ideal switch)", 1, share(width))
     }));
     lines.join("\n") + "\n"

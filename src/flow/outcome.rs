@@ -1,0 +1,36 @@
+//! What a run gives back, for the caller to write.
+
+use super::context::Context;
+use super::settings::Emit;
+use crate::base::message::Result;
+use crate::emit;
+use crate::emit::report::{self, Report};
+use crate::network::measurement::Measurement;
+use crate::verify::Fault;
+
+pub struct Outcome {
+    pub report: Report,
+    /// Each with its suffix, such as `cells.lef`.
+    pub files: Vec<(&'static str, Vec<u8>)>,
+    /// What `check` finds in a layout that this run made.
+    pub faults: Vec<Fault>,
+}
+
+impl Outcome {
+    /// With the files that describe any measured layout.
+    pub fn of(context: &Context, measured: &Measurement, report: Report) -> Result<Self> {
+        context.progress.stage("render");
+        let mut files = vec![("json", report::json(&report).into_bytes())];
+        let design = &measured.model.design;
+        for &kind in &context.settings.emit {
+            let text = match kind {
+                Emit::Verilog => emit::verilog::render(design),
+                Emit::Upf => emit::upf::render(design, &measured.gated),
+                Emit::Derate => emit::derate::render(design, &measured.sample.derates().collect()),
+                Emit::Eco | Emit::Spice => continue,
+            };
+            files.push((kind.suffix(), text.into_bytes()));
+        }
+        Ok(Self { report, files, faults: Vec::new() })
+    }
+}

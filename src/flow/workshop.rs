@@ -1,0 +1,153 @@
+//! An input with its grid rewired: the source of the sizing problem, and of a layout for each plan.
+
+use super::context::Context;
+use super::{intake, sleep};
+use crate::base::message::{Error, Result, Warnings};
+use crate::design::control::ControlStyle;
+use crate::design::edits::Edits;
+use crate::design::grid::{PowerGrid, RailId};
+use crate::design::model::Design;
+use crate::design::switches::SwitchFamily;
+use crate::design::technology::MasterClass;
+use crate::emit;
+use crate::format::def::{self, Def};
+use crate::format::source::Source;
+use crate::layout::legalize::free_spans;
+use crate::layout::{self, Prepared, Scheme};
+use crate::method::plan::Plan;
+use crate::method::problem::Setting;
+use crate::method::sizes::Sizes;
+use crate::method::wiring::Wiring;
+use crate::network::extract::extract;
+use crate::network::feed::FeedModel;
+use crate::network::measurement::Model;
+
+/// Switches may take this share of the free sites. The legalizer needs the rest.
+const MOST_OF_FREE_SITES: f64 = 0.8;
+
+pub struct Workshop<'a> {
+    pub context: &'a Context<'a>,
+    pub source: &'a Source,
+    pub design: Design,
+    /// The script of the edits that came before gating.
+    pub earlier_eco: &'a str,
+    pub family: SwitchFamily,
+    def: Def<'a>,
+    rails: Vec<RailId>,
+    prepared: Prepared,
+}
+
+/// A plan, made real.
+pub struct Layout {
+    pub edits: Edits,
+    pub text: String,
+}
+
+impl<'a> Workshop<'a> {
+    /// Runs `work` on the context's input. The workshop borrows text that lives only that long.
+    pub fn open<T>(
+        context: &Context,
+        mut warnings: Warnings,
+        work: impl FnOnce(&Workshop, Warnings) -> Result<T>,
+    ) -> Result<T> {
+        let mut source = &context.job.def;
+        let mut def = def::parse(source)?;
+        let mut design = context.link(&def, &mut warnings)?;
+        let restored = intake::restore(context, &def, &design, &mut warnings)?;
+        if let Some(restored) = &restored {
+            source = &restored.source;
+            def = def::parse(source)?;
+            design = context.link(&def, &mut warnings)?;
+        }
+
+        context.progress.stage("rewire");
+        let (grid, family) = (PowerGrid::of(&design), context.family(&design));
+        let gating = &context.settings.gating;
+        let rails = sleep::rails(
+            context,
+            &design,
+            &grid,
+            intake::domain(context, &design, &grid, &mut warnings)?,
+        )?;
+        if let Some(&rail) =
+            rails.iter().find(|&&rail| family.of(grid.rails[rail].polarity).next().is_none())
+        {
+            let kind = ["footer", "header"][grid.rails[rail].polarity as usize];
+            return Err(Error::new(
+                "switch-polarity",
+                format!("none of the switch cells is a {kind}"),
+            )
+            .with_help("change --gate, or name such a cell with --switch-cell"));
+        }
+        let scheme =
+            Scheme { rails, topology: gating.topology, straps_per_pitch: gating.straps_per_pitch };
+        let prepared =
+            layout::prepare(&design, &grid, &family, &context.profile, &scheme, &mut warnings)?;
+        let earlier_eco = restored.as_ref().map_or("", |restored| &restored.eco);
+        let rails = scheme.rails;
+        work(
+            &Workshop { context, source, design, earlier_eco, family, def, rails, prepared },
+            warnings,
+        )
+    }
+
+    /// The layout of a plan, and the design that its text reads back as.
+    pub fn lay_out(
+        &self,
+        plan: &Plan,
+        control: &ControlStyle,
+        warnings: &mut Warnings,
+    ) -> Result<(Layout, Design)> {
+        self.context.progress.stage("lay out");
+        let edits =
+            layout::realize(&self.design, &self.prepared, &self.family, plan, control, warnings)?
+                .edits;
+        self.context.progress.stage("read back");
+        let source =
+            Source::new("the gated design", emit::def::render(&self.def, &self.design, &edits));
+        let design = self.context.link(&def::parse(&source)?, &mut Warnings::default())?;
+        Ok((Layout { edits, text: source.text }, design))
+    }
+
+    /// The design legalized and rewired, with no switch yet.
+    pub fn bare_model(&self, warnings: &mut Warnings) -> Result<Model> {
+        let (_, design) =
+            self.lay_out(&Plan::default(), &ControlStyle::default(), &mut Warnings::default())?;
+        let grid = PowerGrid::of(&design);
+        self.context.model(design, grid, &self.rails, warnings)
+    }
+
+    pub fn setting<'m>(&'m self, bare: &'m Model) -> Setting<'m> {
+        let (Model { design, grid, supply, evaluator }, profile) = (bare, &self.context.profile);
+        let metal = extract(design, grid, &evaluator.taps, profile, &[], false).circuit;
+        let mut feed = self.prepared.feed;
+        if self.context.settings.gating.ideal_supply {
+            feed = feed
+                .map(|feed| FeedModel { direct_reach: feed.direct_reach, ..FeedModel::default() });
+        }
+        let wiring = Wiring::new(
+            &evaluator.taps,
+            metal,
+            &self.prepared.rooms,
+            feed,
+            design.tech.dbu_per_micron,
+        );
+        let spare_area = MOST_OF_FREE_SITES * free_area(design);
+        let sizes = Sizes::new(&self.family);
+        Setting { design, grid, profile, supply: *supply, evaluator, wiring, sizes, spare_area }
+    }
+}
+
+/// In square database units. Fillers give way, so their sites are free.
+fn free_area(design: &Design) -> f64 {
+    let height = design.rows.iter().map(|row| row.rect.height()).min().unwrap_or(0);
+    let spans = free_spans(design);
+    let rows = design.rows.entries().filter(|(_, row)| row.rect.height() == height);
+    let length: i64 = rows.flat_map(|(id, _)| &spans[id]).map(|span| span.end - span.start).sum();
+    let movable =
+        design.instances.entries().filter(|(_, cell)| !cell.fixed).map(|(id, _)| design.master(id));
+    let cells =
+        movable.filter(|master| master.class.is_row_cell() && master.class != MasterClass::Filler);
+    length as f64 * height as f64
+        - cells.map(|master| (master.size.x * master.size.y) as f64).sum::<f64>()
+}

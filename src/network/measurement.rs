@@ -1,0 +1,30 @@
+//! A gated layout with its network and the evaluator's figures. Reports, pages and decks all draw
+//! on this, whether the layout was just made or read from a file.
+
+use super::circuit::Circuit;
+use super::evaluator::Evaluator;
+use super::sample::Sample;
+use crate::base::units::{Microns, Volts};
+use crate::design::gated::Gated;
+use crate::design::grid::PowerGrid;
+use crate::design::model::Design;
+use crate::design::switches::SwitchCell;
+
+/// A design with some rails gated, ready to be evaluated.
+pub struct Model {
+    pub design: Design,
+    pub grid: PowerGrid,
+    pub supply: Volts,
+    pub evaluator: Evaluator,
+}
+
+pub struct Measurement {
+    pub model: Model,
+    pub gated: Gated,
+    /// The cell of each of `gated.switches`.
+    pub cells: Vec<SwitchCell>,
+    /// Its switches are those of `gated`, in their order and with no via or feeder in them.
+    pub circuit: Circuit,
+    pub feeder_length: Microns,
+    pub sample: Sample,
+}
