@@ -3,20 +3,45 @@
 //! Times are `f32` picoseconds and loads femtofarads. A pair is `[rise, fall]`. `factors` holds one
 //! multiplier for each instance, on its cell delays; slews and wires stay nominal.
 
-#![allow(unused_variables)]
+mod arcs;
+mod build;
+mod circuit;
+mod clocks;
+mod constants;
+mod criticality;
+mod defaults;
+mod delays;
+mod exceptions;
+mod expand;
+mod graph;
+mod names;
+mod paths;
+mod steiner;
+mod windows;
+mod wires;
 
 use std::ops::Range;
 
-use crate::base::message::{Result, Warnings};
-use crate::design::model::{Design, InstanceId, NetId, PortId};
-use crate::design::profile::SignalWire;
+pub use delays::Sink;
+
+use crate::base::ids::IdVec;
+use crate::design::library::Views;
+use crate::design::model::{Design, InstanceId, NetId, PortId, Terminal};
 use crate::design::technology::PinId;
-use crate::format::sdc::Sdc;
 
-pub const RISE: usize = 0;
-pub const FALL: usize = 1;
-
-pub struct Timer {}
+/// One design's delays, ready to be timed again and again. It borrows nothing.
+pub struct Timer {
+    graph: graph::Graph,
+    nominal: Timing,
+    period_ps: f32,
+    delays_ps: IdVec<InstanceId, f32>,
+    signals: delays::Signals,
+    windows: windows::Windows,
+    order: Vec<NetId>,
+    constants: IdVec<NetId, Option<bool>>,
+    views: Views,
+    timed: IdVec<InstanceId, bool>,
+}
 
 /// One entry for each clock that captures a path, always in the same order.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -44,29 +69,6 @@ pub struct Path {
     pub end: String,
 }
 
-/// One Liberty delay arc of one instance, at its nominal slew and load.
-#[derive(Clone, Copy, Debug)]
-pub struct Arc {
-    pub instance: InstanceId,
-    pub from: PinId,
-    pub to: PinId,
-    /// The net on `from`.
-    pub input: NetId,
-    /// Its index among its Liberty cell's arcs.
-    pub model: u32,
-    /// By input edge, then output edge; `NEG_INFINITY` where the one cannot cause the other.
-    pub delay_ps: [[f32; 2]; 2],
-    /// By output edge.
-    pub slew_ps: [f32; 2],
-}
-
-/// What reaches an input pin.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Sink {
-    pub wire_ps: [f32; 2],
-    pub slew_ps: [f32; 2],
-}
-
 /// How a clock moves a net.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct ClockArrival {
@@ -78,37 +80,27 @@ pub struct ClockArrival {
 }
 
 impl Timer {
-    pub fn new<Library>(
-        design: &Design,
-        library: &Library,
-        sdc: Option<&Sdc>,
-        wire: &SignalWire,
-        warnings: &mut Warnings,
-    ) -> Result<Self> {
-        todo!()
-    }
-
     pub fn nominal(&self) -> &Timing {
-        todo!()
+        &self.nominal
     }
 
     pub fn analyze(&self, factors: &[f32]) -> Timing {
-        todo!()
+        self.graph.analyze(factors)
     }
 
     /// From the instance's earliest input transition to the end of its latest output transition.
     pub fn window(&self, instance: InstanceId) -> Option<Range<f32>> {
-        todo!()
+        Some(self.windows.of_instance[instance].clone()).filter(|window| window.start <= window.end)
     }
 
     /// The worst slack through each instance; infinite off all timed paths.
     pub fn slacks(&self, factors: &[f32]) -> Vec<f32> {
-        todo!()
+        self.graph.worst_links(factors, self.timed.len()).iter().map(|worst| worst.0).collect()
     }
 
     /// The instance's nominal delay on its most critical path.
     pub fn delay_ps(&self, instance: InstanceId) -> f32 {
-        todo!()
+        self.delays_ps[instance]
     }
 
     /// A smooth maximum over all paths of critical delay less budget, and its gradient in `factors`.
@@ -118,60 +110,63 @@ impl Timer {
         budgets_ps: &[f32],
         softness_ps: f32,
     ) -> (f32, Vec<f32>) {
-        todo!()
+        self.graph.criticality(factors, budgets_ps, softness_ps)
     }
 
     /// The `count` paths of least slack, worst first.
     pub fn longest_paths(&self, design: &Design, factors: &[f32], count: usize) -> Vec<Path> {
-        todo!()
+        self.graph.longest_paths(design, factors, count)
     }
 
     /// Every timed net, each after the inputs of its arcs.
     pub fn order(&self) -> &[NetId] {
-        todo!()
+        &self.order
     }
 
-    /// The arcs that drive `net`, but for asynchronous ones and those cut to break a loop.
-    pub fn arcs(&self, net: NetId) -> &[Arc] {
-        todo!()
+    pub fn views(&self) -> &Views {
+        &self.views
+    }
+
+    pub fn wire_ff(&self, net: NetId) -> f32 {
+        self.signals.loads[net].wire_ff
     }
 
     /// Wire and pins.
     pub fn load_ff(&self, net: NetId) -> [f32; 2] {
-        todo!()
+        self.signals.loads[net].total_ff
     }
 
     /// At the driver.
     pub fn slew_ps(&self, net: NetId) -> [f32; 2] {
-        todo!()
+        self.signals.slews_ps[net]
     }
 
     pub fn sink(&self, instance: InstanceId, pin: PinId) -> Sink {
-        todo!()
+        self.signals.sink(Terminal::Pin(instance, pin))
     }
 
     /// The value that ties and case analysis force on `net`.
     pub fn constant(&self, net: NetId) -> Option<bool> {
-        todo!()
+        self.constants[net]
     }
 
     /// `Some` on the nets of the clock network.
     pub fn clock(&self, net: NetId) -> Option<ClockArrival> {
-        todo!()
+        self.windows.clocks[net]
     }
 
     /// When an input port switches; `None` for a clock, a constant or a switch control.
     pub fn input_arrival_ps(&self, port: PortId) -> Option<f32> {
-        todo!()
+        self.windows.inputs_ps[port]
     }
 
     /// Whether the instance is logic with a Liberty cell: no tap, filler, switch or recycling cell.
     pub fn is_timed(&self, instance: InstanceId) -> bool {
-        todo!()
+        self.timed[instance]
     }
 
     /// The shortest period among the clocks that reach a register, else among all.
     pub fn period_ps(&self) -> f32 {
-        todo!()
+        self.period_ps
     }
 }

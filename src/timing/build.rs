@@ -1,0 +1,139 @@
+//! The steps from a design and its constraints to a [`Timer`].
+
+use super::Timer;
+use super::arcs::Arcs;
+use super::circuit::Circuit;
+use super::clocks::{ClockNetwork, node_of};
+use super::constants::Constants;
+use super::delays::{Inputs, Signals};
+use super::expand::{Annotated, expand};
+use super::graph::Graph;
+use super::names::Names;
+use super::windows::Windows;
+use super::{defaults, wires};
+use crate::base::message::{Result, Warnings};
+use crate::design::library::Library;
+use crate::design::model::Design;
+use crate::design::profile::SignalWire;
+use crate::format::sdc::{self, Clock, Constraints, Sdc};
+
+impl Timer {
+    pub fn new(
+        design: &Design,
+        library: &Library,
+        sdc: Option<&Sdc>,
+        wire: &SignalWire,
+        warnings: &mut Warnings,
+    ) -> Result<Self> {
+        let circuit = &Circuit::new(design, library, warnings)?;
+        let mut constraints = read_constraints(circuit, sdc, warnings)?;
+        let constants = Constants::propagate(circuit, &constraints);
+        let mut arcs = Arcs::build(circuit, &constraints, &constants, warnings);
+        let is_inferred = constraints.clocks.is_empty();
+        if is_inferred {
+            constraints.clocks.push(defaults::infer_clock(circuit, &arcs));
+            defaults::time_all_ports(circuit, &mut constraints);
+        }
+        let clocks = &ClockNetwork::trace(circuit, &constraints.clocks, &arcs);
+        let trees = defaults::propagate_trees(circuit, &arcs, clocks, &mut constraints.clocks, warnings);
+        defaults::warn_of_unclocked_registers(circuit, &arcs, clocks, warnings);
+
+        let wires = wires::estimate(circuit, &constraints, wire);
+        let inputs = Inputs { circuit, constraints: &constraints, constants: &constants, clocks, wires: &wires };
+        let signals = Signals::calculate(&inputs, &mut arcs, warnings);
+        drop(wires);
+
+        let port_latencies_ps = &port_latencies_ps(&constraints.clocks, &trees, clocks, &arcs, &signals);
+        let mut annotated = Annotated {
+            circuit,
+            constraints,
+            constants: &constants.of_net,
+            arcs: &arcs,
+            clocks,
+            signals: &signals,
+            port_latencies_ps,
+        };
+        let graph = path_graph(&mut annotated, is_inferred, warnings)?;
+        Ok(Self {
+            windows: Windows::new(&annotated, &graph.arrivals_ps(&[])),
+            period_ps: shortest_period_ps(&annotated),
+            nominal: graph.analyze(&[]),
+            delays_ps: graph.worst_links(&[], design.instances.len()).iter().map(|w| w.1).collect(),
+            graph,
+            signals,
+            order: arcs.order,
+            constants: constants.of_net,
+            views: circuit.views.clone(),
+            timed: circuit.timed.clone(),
+        })
+    }
+}
+
+fn read_constraints(circuit: &Circuit, sdc: Option<&Sdc>, warnings: &mut Warnings) -> Result<Constraints> {
+    let Some(sdc) = sdc else { return Ok(Constraints::default()) };
+    let units = circuit.library.units();
+    let units = sdc::Units {
+        time_ps: units.time_ps,
+        capacitance_ff: units.capacitance_ff,
+        resistance_kohm: units.resistance_kohm,
+    };
+    sdc.evaluate(&Names::new(circuit), units, warnings)
+}
+
+fn path_graph(of: &mut Annotated, is_inferred: bool, warnings: &mut Warnings) -> Result<Graph> {
+    let mut graph = expand(of)?;
+    if graph.ends.is_empty() && !is_inferred {
+        defaults::time_all_ports(of.circuit, &mut of.constraints);
+        graph = expand(of)?;
+        let text = "the SDC times no path, so ports without a delay are given one of zero";
+        warnings.add("sdc-no-paths", text);
+    }
+    if is_inferred {
+        let clock = &mut of.constraints.clocks[0];
+        clock.period_ps *= graph.fit_period();
+        clock.edges_ps[1] = clock.period_ps / 2.0;
+        let (name, period_ns) = (&clock.name, clock.period_ps / 1e3);
+        let text = format!(
+            "no SDC defines a clock, so `{name}` is inferred, with the critical delay of \
+             {period_ns:.3} ns as its period"
+        );
+        warnings.add("clock-inferred", text);
+    }
+    graph.group_ends(&of.constraints.clocks);
+    Ok(graph)
+}
+
+/// The SDC of a clock in `trees` was written for an ideal clock, so its ports are taken to see the
+/// tree's mean latency, as its registers do.
+fn port_latencies_ps(
+    clocks: &[Clock],
+    trees: &[usize],
+    network: &ClockNetwork,
+    arcs: &Arcs,
+    signals: &Signals,
+) -> Vec<f32> {
+    let arrivals_ps = Graph::of_clocks(network.links(clocks, arcs, signals)).arrivals_ps(&[]);
+    let mut sums = vec![(0.0, 0.0); clocks.len()];
+    for arc in arcs.all.iter().filter(|arc| arc.launches) {
+        let triggers = |edge| arc.causes[edge as usize] != [false; 2];
+        for (index, tap) in network.on(arc.input).filter(|(_, tap)| triggers(tap.edge)) {
+            let (total_ps, count) = &mut sums[tap.tick.clock as usize];
+            *total_ps += f64::from(arrivals_ps[node_of(index) as usize]);
+            *count += 1.0;
+        }
+    }
+    let latency = |(id, (total_ps, count)): (usize, (f64, f64))| match trees.contains(&id) {
+        true if count > 0.0 => (total_ps / count) as f32,
+        _ => super::clocks::latency_ps(&clocks[id]),
+    };
+    sums.into_iter().enumerate().map(latency).collect()
+}
+
+fn shortest_period_ps(of: &Annotated) -> f32 {
+    let clocks = &of.constraints.clocks;
+    let launching = of.arcs.all.iter().filter(|arc| arc.launches);
+    let in_use = launching.flat_map(|arc| of.clocks.on(arc.input));
+    let in_use = in_use.map(|(_, tap)| clocks[tap.tick.clock as usize].period_ps);
+    let any = || clocks.iter().map(|clock| clock.period_ps).fold(f32::INFINITY, f32::min);
+    in_use.reduce(f32::min).unwrap_or_else(any)
+}
