@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 use super::circuit::{Circuit, Gate};
 use super::constants::Constants;
 use crate::base::ids::IdVec;
-use crate::base::message::{Warnings, listed};
+use crate::base::message::{Warnings, some_of};
 use crate::design::library::{self, ArcKind, Cell, CellId, CellPinId, Edge, Sense, StorageKind};
 use crate::design::model::{InstanceId, NetId, Terminal};
 use crate::design::technology::PinId;
@@ -72,7 +72,7 @@ impl Arcs {
         }
         let cut = arcs.sort_nets();
         if !cut.is_empty() {
-            let names = listed(cut.iter().map(|&id| &circuit.design.instances[id].name), 5);
+            let names = some_of(cut.iter().map(|&id| &circuit.design.instances[id].name));
             warnings.add("timing-loop", format!("combinational loops are cut at {names}"));
         }
         arcs
@@ -187,7 +187,8 @@ impl Arc {
 
 impl Bundle {
     fn is_named_by(&self, rule: &Disabled, cell: &Cell) -> bool {
-        let fits = |name: &Option<String>, pin| name.as_ref().is_none_or(|n| *n == cell.pins[pin].name);
+        let fits =
+            |name: &Option<String>, pin| name.as_ref().is_none_or(|n| *n == cell.pins[pin].name);
         fits(&rule.from, self.from) && fits(&rule.to, self.to)
     }
 
@@ -198,10 +199,13 @@ impl Bundle {
         }
         let known = |pin| constants.at(gate, pin);
         let output = &gate.cell.pins[self.to];
-        let is_off = output.three_state.as_ref().is_some_and(|off| off.constant(known) == Some(true));
+        let is_off =
+            output.three_state.as_ref().is_some_and(|off| off.constant(known) == Some(true));
         match &output.function {
             _ if is_off || known(self.from).is_some() => None,
-            Some(function) if function.pins().contains(&self.from) => function.sense(self.from, known),
+            Some(function) if function.pins().contains(&self.from) => {
+                function.sense(self.from, known)
+            }
             _ => Some(Sense::NonUnate),
         }
     }

@@ -35,15 +35,23 @@ impl Timer {
             defaults::time_all_ports(circuit, &mut constraints);
         }
         let clocks = &ClockNetwork::trace(circuit, &constraints.clocks, &arcs);
-        let trees = defaults::propagate_trees(circuit, &arcs, clocks, &mut constraints.clocks, warnings);
+        let trees =
+            defaults::propagate_trees(circuit, &arcs, clocks, &mut constraints.clocks, warnings);
         defaults::warn_of_unclocked_registers(circuit, &arcs, clocks, warnings);
 
         let wires = wires::estimate(circuit, &constraints, wire);
-        let inputs = Inputs { circuit, constraints: &constraints, constants: &constants, clocks, wires: &wires };
+        let inputs = Inputs {
+            circuit,
+            constraints: &constraints,
+            constants: &constants,
+            clocks,
+            wires: &wires,
+        };
         let signals = Signals::calculate(&inputs, &mut arcs, warnings);
         drop(wires);
 
-        let port_latencies_ps = &port_latencies_ps(&constraints.clocks, &trees, clocks, &arcs, &signals);
+        let port_latencies_ps =
+            &port_latencies_ps(&constraints.clocks, &trees, clocks, &arcs, &signals);
         let mut annotated = Annotated {
             circuit,
             constraints,
@@ -61,15 +69,17 @@ impl Timer {
             delays_ps: graph.worst_links(&[], design.instances.len()).iter().map(|w| w.1).collect(),
             graph,
             signals,
-            order: arcs.order,
             constants: constants.of_net,
-            views: circuit.views.clone(),
             timed: circuit.timed.clone(),
         })
     }
 }
 
-fn read_constraints(circuit: &Circuit, sdc: Option<&Sdc>, warnings: &mut Warnings) -> Result<Constraints> {
+fn read_constraints(
+    circuit: &Circuit,
+    sdc: Option<&Sdc>,
+    warnings: &mut Warnings,
+) -> Result<Constraints> {
     let Some(sdc) = sdc else { return Ok(Constraints::default()) };
     let units = circuit.library.units();
     let units = sdc::Units {

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use crate::base::ids::IdVec;
-use crate::base::message::{Error, Result, Warnings, listed};
+use crate::base::message::{Error, Result, Warnings, some_of};
 use crate::design::gated::Gated;
 use crate::design::library::{Cell, CellPin, CellPinId, Library, View, Views};
 use crate::design::model::{Binding, Design, InstanceId, NetId, PortId, Terminal};
@@ -93,7 +93,8 @@ impl<'a> Circuit<'a> {
     /// Some DEFs give no directions, so a port on a net that a cell drives is never a plain input.
     pub fn port_direction(&self, port: PortId) -> Direction {
         let port = &self.design.ports[port];
-        let by_cell = |&terminal: &Terminal| matches!(terminal, Terminal::Pin(..)) && self.drives(terminal);
+        let by_cell =
+            |&terminal: &Terminal| matches!(terminal, Terminal::Pin(..)) && self.drives(terminal);
         let is_driven = |net: NetId| self.design.nets[net].terminals.iter().any(by_cell);
         match port.direction {
             Direction::Input if net_of(port.binding).is_some_and(is_driven) => Direction::Output,
@@ -164,7 +165,7 @@ fn drop_cells_without_liberty(
         }
     }
     let all = known + missing;
-    let count = format!("{missing} of {all} cells have no Liberty ({})", listed(&masters, 10));
+    let count = format!("{missing} of {all} cells have no Liberty ({})", some_of(&masters));
     if missing > known {
         return Err(Error::new("liberty-missing", count)
             .with_help("add the --lib file that holds these cells"));

@@ -52,10 +52,12 @@ impl ClockNetwork {
         for &net in &arcs.order {
             let mut taps = network.arriving(net, arcs);
             if let Some(defined) = defined_on.get(&net) {
-                let ticks = defined.iter().flat_map(|&clock| Edge::BOTH.map(|edge| Tick { clock, edge }));
+                let ticks =
+                    defined.iter().flat_map(|&clock| Edge::BOTH.map(|edge| Tick { clock, edge }));
                 let start = |tick: Tick| {
                     let master = clocks[tick.clock as usize].master;
-                    let from = master.and_then(|master| network.generator(master, net, tick.edge, arcs));
+                    let from =
+                        master.and_then(|master| network.generator(master, net, tick.edge, arcs));
                     Tap { tick, edge: tick.edge, from }
                 };
                 taps = ticks.map(start).collect();
@@ -91,7 +93,11 @@ impl ClockNetwork {
                     Link {
                         from: node_of(parent),
                         instance: arc.instance.0,
-                        cell_ps: if cell_ps.is_finite() { cell_ps } else { rise.max(fall).max(0.0) },
+                        cell_ps: if cell_ps.is_finite() {
+                            cell_ps
+                        } else {
+                            rise.max(fall).max(0.0)
+                        },
                         wire_ps: signals.sink(arc.sink()).wire_ps[input],
                     }
                 }
@@ -157,7 +163,9 @@ pub fn latency_ps(clock: &Clock) -> f32 {
 
 fn drive_ps(clock: &Clock, edge: Edge, signals: &Signals) -> f32 {
     match clock.sources[..] {
-        [Object::Port(port), ..] if clock.propagated => signals.drive_ps[PortId(port)][edge as usize],
+        [Object::Port(port), ..] if clock.propagated => {
+            signals.drive_ps[PortId(port)][edge as usize]
+        }
         _ => 0.0,
     }
 }
@@ -178,7 +186,8 @@ pub fn setup_interval_ps(clocks: &[Clock], launch: Tick, capture: Tick) -> f32 {
         if cycle > 0 && (elapsed + tolerance) % capture_period < 2.0 * tolerance {
             break;
         }
-        least = least.min((end - start - elapsed - tolerance).rem_euclid(capture_period) + tolerance);
+        least =
+            least.min((end - start - elapsed - tolerance).rem_euclid(capture_period) + tolerance);
     }
     least as f32
 }
@@ -188,7 +197,8 @@ mod tests {
     use super::*;
 
     fn interval(launch: (f32, Edge), capture: (f32, Edge)) -> f32 {
-        let clock = |period_ps| Clock { period_ps, edges_ps: [0.0, period_ps / 2.0], ..Clock::default() };
+        let clock =
+            |period_ps| Clock { period_ps, edges_ps: [0.0, period_ps / 2.0], ..Clock::default() };
         let ticks = (Tick { clock: 0, edge: launch.1 }, Tick { clock: 1, edge: capture.1 });
         setup_interval_ps(&[clock(launch.0), clock(capture.0)], ticks.0, ticks.1).round()
     }

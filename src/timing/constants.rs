@@ -20,7 +20,11 @@ pub struct Constants<'a> {
 impl<'a> Constants<'a> {
     pub fn propagate(circuit: &'a Circuit, constraints: &Constraints) -> Self {
         let design = circuit.design;
-        let mut this = Self { circuit, cases: constraints.cases.clone(), of_net: vec![None; design.nets.len()].into() };
+        let mut this = Self {
+            circuit,
+            cases: constraints.cases.clone(),
+            of_net: vec![None; design.nets.len()].into(),
+        };
         for (&object, &level) in &constraints.cases {
             // A case on an input pin holds for that pin alone.
             let is_sink = matches!(object, Object::Pin(cell, pin)

@@ -20,7 +20,12 @@ struct Bundle {
 
 impl Graph {
     /// Negative infinity, with a gradient of zero, if there is no path.
-    pub fn criticality(&self, factors: &[f32], budgets_ps: &[f32], softness_ps: f32) -> (f32, Vec<f32>) {
+    pub fn criticality(
+        &self,
+        factors: &[f32],
+        budgets_ps: &[f32],
+        softness_ps: f32,
+    ) -> (f32, Vec<f32>) {
         let (bundles, shares) = self.sum_paths(factors, softness_ps);
         let excess = |end: &super::graph::End| {
             let (data, clock) = (bundles[end.node as usize], bundles[end.clock_node as usize]);
@@ -30,7 +35,9 @@ impl Graph {
         };
         let worst = self.ends.iter().map(excess).fold(f32::NEG_INFINITY, f32::max);
         let terms: Vec<f32> = (self.ends.iter())
-            .map(|end| bundles[end.node as usize].weight * decay((excess(end) - worst) / softness_ps))
+            .map(|end| {
+                bundles[end.node as usize].weight * decay((excess(end) - worst) / softness_ps)
+            })
             .collect();
         let total = terms.iter().map(|&term| f64::from(term)).sum::<f64>() as f32;
 

@@ -4,7 +4,7 @@ use super::arcs::Arcs;
 use super::circuit::Circuit;
 use super::clocks::ClockNetwork;
 use crate::base::ids::IdVec;
-use crate::base::message::{Warnings, listed};
+use crate::base::message::{Warnings, some_of};
 use crate::design::model::NetId;
 use crate::design::technology::Direction;
 use crate::format::sdc::{Clock, Constraints, Object, PortDelay};
@@ -89,8 +89,9 @@ pub fn propagate_trees(
     let found: Vec<usize> = (0..clocks.len()).filter(has_tree).collect();
     found.iter().for_each(|&id| clocks[id].propagated = true);
     if !found.is_empty() {
-        let names = listed(found.iter().map(|&id| &clocks[id].name), 5);
-        warnings.add("clock-tree", format!("{names} has a clock tree, so it is timed as propagated"));
+        let names = some_of(found.iter().map(|&id| &clocks[id].name));
+        warnings
+            .add("clock-tree", format!("{names} has a clock tree, so it is timed as propagated"));
     }
     for id in 0..clocks.len() {
         clocks[id].propagated |= clocks[id].master.is_some_and(|m| clocks[m as usize].propagated);
@@ -110,7 +111,7 @@ pub fn warn_of_unclocked_registers(
     registers.sort_unstable();
     registers.dedup();
     if !registers.is_empty() {
-        let names = listed(registers.iter().map(|&id| &circuit.design.instances[id].name), 3);
+        let names = some_of(registers.iter().map(|&id| &circuit.design.instances[id].name));
         let text = format!("no clock reaches {names}; paths to and from there are not timed");
         warnings.add("timing-unclocked", text);
     }

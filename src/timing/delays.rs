@@ -96,7 +96,13 @@ impl Signals {
     }
 
     /// Returns the arc's delays, and merges its slews into those of `net`.
-    fn through_arc(&mut self, inputs: &Inputs, arcs: &Arcs, at: usize, net: NetId) -> [[f32; 2]; 2] {
+    fn through_arc(
+        &mut self,
+        inputs: &Inputs,
+        arcs: &Arcs,
+        at: usize,
+        net: NetId,
+    ) -> [[f32; 2]; 2] {
         let arc = &arcs.all[at];
         let mut delay_ps = arc.delay_ps;
         let Some(gate) = inputs.circuit.gate(arc.instance) else { return delay_ps };
@@ -121,7 +127,8 @@ impl Sink {
     fn behind(elmore_ps: f32, driver_slew_ps: [f32; 2]) -> Self {
         const STEP_DELAY: f32 = std::f32::consts::LN_2;
         const STEP_SLEW: f32 = 2.0;
-        let slew_ps = driver_slew_ps.map(|slew| (slew * slew + (STEP_SLEW * elmore_ps).powi(2)).sqrt());
+        let slew_ps =
+            driver_slew_ps.map(|slew| (slew * slew + (STEP_SLEW * elmore_ps).powi(2)).sqrt());
         let wire_ps = [0, 1].map(|edge| {
             let slowness = (driver_slew_ps[edge] / slew_ps[edge].max(f32::MIN_POSITIVE)).powi(2);
             elmore_ps * (STEP_DELAY + (1.0 - STEP_DELAY) * slowness)
@@ -162,9 +169,12 @@ fn drive(port: &sdc::Port, cell: Option<&Cell>, load: &Load) -> ([f32; 2], [f32;
     };
     let fits = |name: &Option<String>, pin| name.as_ref().is_none_or(|n| *n == cell.pins[pin].name);
     let (mut delay_ps, mut slew_ps) = ([0f32; 2], [0f32; 2]);
-    for model in cell.arcs.iter().filter(|a| fits(&driver.from_pin, a.from) && fits(&driver.pin, a.to)) {
+    for model in
+        cell.arcs.iter().filter(|a| fits(&driver.from_pin, a.from) && fits(&driver.pin, a.to))
+    {
         for (input, output) in transitions(model) {
-            let at = |load| respond(cell, model, output, driver.input_slew_ps[input as usize], load);
+            let at =
+                |load| respond(cell, model, output, driver.input_slew_ps[input as usize], load);
             let ((loaded, slew), (unloaded, _)) = (at(load), at(&Load::default()));
             delay_ps[output as usize] = delay_ps[output as usize].max(loaded - unloaded);
             slew_ps[output as usize] = slew_ps[output as usize].max(slew);

@@ -88,7 +88,13 @@ impl<'a> Tags<'a> {
     }
 
     /// The rule for a path that ends at `objects` on `edge`, if any exception covers it.
-    pub fn rule(&self, tag: Tag, capture: Option<Tick>, objects: &[Object], edge: Edge) -> Option<Rule> {
+    pub fn rule(
+        &self,
+        tag: Tag,
+        capture: Option<Tick>,
+        objects: &[Object],
+        edge: Edge,
+    ) -> Option<Rule> {
         let history = &self.histories[tag.0 as usize];
         let named = named_at(&self.ending_at, capture, objects, edge);
         let ending_here = named.filter(|&(index, edge)| takes(&self.exceptions[index].to, edge));

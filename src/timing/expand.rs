@@ -106,7 +106,8 @@ struct Capture {
 impl Annotated<'_> {
     /// When a port's delay counts from: a tick, and the latency after it.
     pub fn port_reference(&self, delay: &PortDelay) -> (Tick, f32) {
-        let tick = Tick { clock: delay.clock.unwrap_or(0), edge: Edge::to(!delay.from_falling_edge) };
+        let tick =
+            Tick { clock: delay.clock.unwrap_or(0), edge: Edge::to(!delay.from_falling_edge) };
         (tick, self.port_latencies_ps[tick.clock as usize])
     }
 
@@ -228,7 +229,10 @@ impl Builder<'_> {
         for delay in delays {
             let (tick, latency_ps) = of.port_reference(delay);
             let clock = (ROOT, latency_ps);
-            self.add_ends(net, &Capture { terminal, tick: Some(tick), clock, margin_ps: delay.delay_ps });
+            self.add_ends(
+                net,
+                &Capture { terminal, tick: Some(tick), clock, margin_ps: delay.delay_ps },
+            );
         }
         if delays.is_empty() && self.has_limits {
             let margin_ps = [Some(0.0); 2];
@@ -260,7 +264,12 @@ impl Builder<'_> {
     }
 
     /// The time from launch to capture; `None` if the path is not timed.
-    fn allowed_ps(&mut self, launch: Option<Tick>, capture: Option<Tick>, rule: Option<Rule>) -> Option<f32> {
+    fn allowed_ps(
+        &mut self,
+        launch: Option<Tick>,
+        capture: Option<Tick>,
+        rule: Option<Rule>,
+    ) -> Option<f32> {
         let constraints = &self.of.constraints;
         let ticks = launch.zip(capture);
         if ticks.is_some_and(|(a, b)| constraints.are_unrelated(a.clock, b.clock)) {
@@ -274,7 +283,8 @@ impl Builder<'_> {
         };
         let (launch, capture) = ticks?;
         let interval = self.intervals_ps.entry((launch, capture));
-        let interval = interval.or_insert_with(|| setup_interval_ps(&constraints.clocks, launch, capture));
+        let interval =
+            interval.or_insert_with(|| setup_interval_ps(&constraints.clocks, launch, capture));
         let counted = if of_launch_clock { launch } else { capture };
         Some(*interval + (cycles - 1.0) * constraints.clocks[counted.clock as usize].period_ps)
     }

@@ -117,11 +117,13 @@ impl Graph {
         self.ends.sort_by_key(|end| end.group);
         for ends in self.ends.chunk_by_mut(|a, b| a.group == b.group) {
             let clock = clocks.get(ends[0].group as usize);
-            let least = |of: &dyn Fn(&End) -> f32| ends.iter().map(of).fold(f32::INFINITY, f32::min);
+            let least =
+                |of: &dyn Fn(&End) -> f32| ends.iter().map(of).fold(f32::INFINITY, f32::min);
             let allowed_ps = least(&|end| end.allowed_ps);
             let period_ps = clock.map_or(allowed_ps, |clock| clock.period_ps);
             // Skew can lend a path more than its delay, but ratios need a critical delay above zero.
-            let span_ps = period_ps.max(allowed_ps).max(least(&|end| end.slack_ps(&arrivals_ps)) + 1.0);
+            let span_ps =
+                period_ps.max(allowed_ps).max(least(&|end| end.slack_ps(&arrivals_ps)) + 1.0);
             let name = clock.map_or("unclocked", |clock| &clock.name).to_owned();
             ends.iter_mut().for_each(|end| end.group = self.groups.len() as u32);
             self.groups.push(Group { name, period_ps, span_ps });
@@ -162,7 +164,8 @@ impl Graph {
         let arrivals = self.arrivals_ps(factors);
         let mut required = vec![f32::INFINITY; self.nodes()];
         for end in &self.ends {
-            required[end.node as usize] = required[end.node as usize].min(end.required_ps(&arrivals));
+            required[end.node as usize] =
+                required[end.node as usize].min(end.required_ps(&arrivals));
         }
         let mut worst = vec![(f32::INFINITY, 0.0); instances];
         for node in (1..self.nodes()).rev() {

@@ -25,7 +25,6 @@ use std::ops::Range;
 pub use delays::Sink;
 
 use crate::base::ids::IdVec;
-use crate::design::library::Views;
 use crate::design::model::{Design, InstanceId, NetId, PortId, Terminal};
 use crate::design::technology::PinId;
 
@@ -37,9 +36,7 @@ pub struct Timer {
     delays_ps: IdVec<InstanceId, f32>,
     signals: delays::Signals,
     windows: windows::Windows,
-    order: Vec<NetId>,
     constants: IdVec<NetId, Option<bool>>,
-    views: Views,
     timed: IdVec<InstanceId, bool>,
 }
 
@@ -116,19 +113,6 @@ impl Timer {
     /// The `count` paths of least slack, worst first.
     pub fn longest_paths(&self, design: &Design, factors: &[f32], count: usize) -> Vec<Path> {
         self.graph.longest_paths(design, factors, count)
-    }
-
-    /// Every timed net, each after the inputs of its arcs.
-    pub fn order(&self) -> &[NetId] {
-        &self.order
-    }
-
-    pub fn views(&self) -> &Views {
-        &self.views
-    }
-
-    pub fn wire_ff(&self, net: NetId) -> f32 {
-        self.signals.loads[net].wire_ff
     }
 
     /// Wire and pins.

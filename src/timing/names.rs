@@ -1,7 +1,7 @@
 //! Answers an SDC file's questions about the design.
 //!
 //! A name that is spelt as in the DEF, escapes and all, means that object alone. Otherwise names are
-//! compared plainly: without escapes, with `/` as the divider and with square bus brackets.
+//! compared without their escapes, since tools disagree on what to escape.
 
 use std::cell::OnceCell;
 
@@ -9,6 +9,7 @@ use super::circuit::{Circuit, Gate, object_of};
 use crate::design::library::{ArcKind, CellPinId, CheckKind};
 use crate::design::model::{InstanceId, NetId, PortId, Terminal};
 use crate::design::technology::{Direction, PinId};
+use crate::format::names::{canonical, plain};
 use crate::format::sdc::{Kind, Netlist, Object, RegisterPins};
 use crate::format::tcl::glob_matches;
 
@@ -32,52 +33,47 @@ impl<'a> Names<'a> {
         }) as u32
     }
 
-    /// The DEF's name in SDC's notation, with its escapes.
+    /// The canonical name.
     fn spelling(&self, kind: Kind, id: u32) -> String {
         let design = self.circuit.design;
-        self.in_sdc_notation(match kind {
+        self.canonical(match kind {
             Kind::Port => &design.ports[PortId(id)].name,
             Kind::Net => &design.nets[NetId(id)].name,
             _ => &design.instances[InstanceId(id)].name,
         })
     }
 
-    fn in_sdc_notation(&self, name: &str) -> String {
-        let design = self.circuit.design;
-        let [open, close] = design.bus_brackets;
-        let mut escaped = false;
-        let convert = |c| {
-            let was_escaped = std::mem::replace(&mut escaped, false);
-            escaped = c == '\\' && !was_escaped;
-            let notation = [(open, '['), (close, ']'), (design.divider, '/')];
-            notation.iter().find(|pair| pair.0 == c && !was_escaped).map_or(c, |pair| pair.1)
-        };
-        name.chars().map(convert).collect()
+    fn canonical(&self, name: &str) -> String {
+        canonical(name, self.circuit.design.divider, self.circuit.design.bus_brackets).into_owned()
     }
 
-    fn plain(&self, name: &str) -> String {
-        self.in_sdc_notation(&name.replace('\\', ""))
+    /// The name as it is, or else in the DEF's own divider and brackets.
+    fn search(&self, kind: Kind, pattern: &str) -> Vec<u32> {
+        let found = self.search_index(kind, &canonical(pattern, '/', ['[', ']']));
+        if found.is_empty() { self.search_index(kind, &self.canonical(pattern)) } else { found }
     }
 
     /// O(log names + names that share the pattern's start).
-    fn search(&self, kind: Kind, pattern: &str) -> Vec<u32> {
+    fn search_index(&self, kind: Kind, pattern: &str) -> Vec<u32> {
         let index = self.indexes[kind as usize].get_or_init(|| {
-            let entry = |id| (self.plain(&self.spelling(kind, id)), id);
+            let entry = |id| (plain(&self.spelling(kind, id)).into_owned(), id);
             let mut index: Vec<_> = (0..self.count(kind)).map(entry).collect();
             index.sort_unstable();
             index
         });
-        let plain = self.plain(pattern);
+        let plain = plain(pattern);
         let start = plain.split(['*', '?']).next().unwrap_or_default();
         let is_literal = start.len() == plain.len();
         let candidates = index[index.partition_point(|(name, _)| name.as_str() < start)..].iter();
         let mut found: Vec<u32> = candidates
-            .take_while(|(name, _)| if is_literal { name == start } else { name.starts_with(start) })
+            .take_while(
+                |(name, _)| if is_literal { name == start } else { name.starts_with(start) },
+            )
             .filter(|(name, _)| glob_matches(&plain, name))
             .map(|&(_, id)| id)
             .collect();
-        let spelling = self.in_sdc_notation(pattern);
-        let is_exact = |&id: &u32| glob_matches(&spelling, &self.spelling(kind, id));
+
+        let is_exact = |&id: &u32| glob_matches(pattern, &self.spelling(kind, id));
         if (is_literal || pattern.contains('\\')) && found.iter().any(is_exact) {
             found.retain(is_exact);
         }
@@ -93,11 +89,12 @@ impl<'a> Names<'a> {
 
     fn search_pins(&self, pattern: &str) -> Vec<Object> {
         let (cells, pins) = pattern.rsplit_once(['/', '|']).unwrap_or(("*", pattern));
-        let pins = self.plain(pins);
+        let pins = plain(pins);
         let bits = format!("{pins}[*]");
         let cells = self.search(Kind::Cell, cells).into_iter();
         let fits = |&pin: &Object| {
-            let name = self.plain(&self.property(pin, "lib_pin_name").unwrap_or_default());
+            let name = self.canonical(&self.property(pin, "lib_pin_name").unwrap_or_default());
+            let name = plain(&name);
             glob_matches(&pins, &name) || glob_matches(&bits, &name)
         };
         cells.flat_map(|cell| self.related(Object::Cell(cell), Kind::Pin)).filter(fits).collect()
@@ -158,7 +155,9 @@ impl Netlist for Names<'_> {
                 let pin = &self.circuit.design.master(InstanceId(cell)).pins[PinId(pin)];
                 match property {
                     "name" | "lib_pin_name" | "ref_pin_name" => Some(pin.name.clone()),
-                    "full_name" => Some(format!("{}/{}", self.spelling(Kind::Cell, cell), pin.name)),
+                    "full_name" => {
+                        Some(format!("{}/{}", self.spelling(Kind::Cell, cell), pin.name))
+                    }
                     "direction" | "pin_direction" => Some(direction(pin.direction)),
                     _ => None,
                 }
@@ -232,7 +231,9 @@ fn pins_in_role(gate: Gate, which: RegisterPins) -> Vec<CellPinId> {
         RegisterPins::Clock => clocked.map(|arc| arc.from).collect(),
         RegisterPins::Output => clocked.map(|arc| arc.to).collect(),
         RegisterPins::Data => checked(CheckKind::Setup).map(|check| check.data).collect(),
-        RegisterPins::Asynchronous => checked(CheckKind::Recovery).map(|check| check.data).collect(),
+        RegisterPins::Asynchronous => {
+            checked(CheckKind::Recovery).map(|check| check.data).collect()
+        }
     };
     pins.sort_unstable();
     pins.dedup();

@@ -22,7 +22,11 @@ struct Candidate {
 impl Graph {
     pub fn longest_paths(&self, design: &Design, factors: &[f32], count: usize) -> Vec<Path> {
         let arrivals = self.arrivals_ps(factors);
-        let whole = |end: usize| Candidate { slack_ps: self.ends[end].slack_ps(&arrivals), end, turn: None };
+        let whole = |end: usize| Candidate {
+            slack_ps: self.ends[end].slack_ps(&arrivals),
+            end,
+            turn: None,
+        };
         let mut candidates: BinaryHeap<_> = (0..self.ends.len()).map(whole).collect();
         // Each path's links, from its end backwards.
         let mut routes: Vec<Vec<usize>> = Vec::new();
@@ -37,7 +41,8 @@ impl Graph {
             while node != ROOT {
                 let loss = |index: usize| {
                     let link = &self.links[index];
-                    arrivals[node as usize] - (arrivals[link.from as usize] + link.delay_ps(factors))
+                    arrivals[node as usize]
+                        - (arrivals[link.from as usize] + link.delay_ps(factors))
                 };
                 let links = self.links_into(node as usize);
                 let latest = links.clone().min_by(|&a, &b| loss(a).total_cmp(&loss(b)));

@@ -49,7 +49,12 @@ impl Windows {
         windows
     }
 
-    fn follow_arcs(&mut self, of: &Annotated, net: NetId, crossings: &mut IdVec<NetId, [Range<f32>; 2]>) {
+    fn follow_arcs(
+        &mut self,
+        of: &Annotated,
+        net: NetId,
+        crossings: &mut IdVec<NetId, [Range<f32>; 2]>,
+    ) {
         for (_, arc) in of.arcs.driving(net) {
             let Some(gate) = of.circuit.gate(arc.instance) else { continue };
             let half_swing = |slews_ps: [f32; 2], edge: Edge| {

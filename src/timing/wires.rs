@@ -15,7 +15,6 @@ use crate::format::sdc::Constraints;
 /// What a net's driver sees.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Load {
-    pub wire_ff: f32,
     /// Wire and pins.
     pub total_ff: [f32; 2],
     /// The share of the total that lies behind the pi model's resistance.
@@ -49,7 +48,8 @@ pub fn estimate(
     metal: &SignalWire,
 ) -> IdVec<NetId, Wire> {
     let nets = (0..circuit.design.nets.len()).into_par_iter().with_min_len(1024);
-    let estimate = |tree: &mut Tree, net| of_net(circuit, constraints, metal, NetId::new(net), tree);
+    let estimate =
+        |tree: &mut Tree, net| of_net(circuit, constraints, metal, NetId::new(net), tree);
     nets.map_init(Tree::default, estimate).collect::<Vec<_>>().into()
 }
 
@@ -67,7 +67,15 @@ fn of_net(
     };
     let driver = terminals.iter().position(|&terminal| circuit.drives(terminal)).unwrap_or(0);
     // The tree's root is its first node, so the driver and the first terminal change places.
-    let swapped = |index| if index == 0 { driver } else if index == driver { 0 } else { index };
+    let swapped = |index| {
+        if index == 0 {
+            driver
+        } else if index == driver {
+            0
+        } else {
+            index
+        }
+    };
     let rooted = || (0..terminals.len()).map(|node| terminals[swapped(node)]);
     tree.connect(rooted().map(|terminal| design.position(terminal).unwrap_or(anywhere)));
 
@@ -75,7 +83,7 @@ fn of_net(
     let stated_ff = constraints.net_loads_ff.get(&net.0).copied();
     let estimated_ff = (0..tree.points.len()).map(microns).sum::<f64>() * metal.ff_per_um;
     let wire_ff = stated_ff.unwrap_or(estimated_ff as f32);
-    let mut load = Load { wire_ff, total_ff: [wire_ff; 2], ..Load::default() };
+    let mut load = Load { total_ff: [wire_ff; 2], ..Load::default() };
     let mut node_ff = vec![0.0; tree.points.len()];
     for (node, terminal) in rooted().enumerate() {
         let [rise, fall] = terminal_ff(circuit, constraints, terminal);

@@ -74,7 +74,8 @@ fn generated_edges(
 ) -> Outcome<[f32; 3]> {
     let Clock { period_ps, edges_ps, .. } = reader.constraints.clocks[master as usize];
     // The master's edges are counted from 1.
-    let edge = |n: f32| edges_ps[usize::from(n % 2.0 == 0.0)] + ((n - 1.0) / 2.0).floor() * period_ps;
+    let edge =
+        |n: f32| edges_ps[usize::from(n % 2.0 == 0.0)] + ((n - 1.0) / 2.0).floor() * period_ps;
     let number = |word: &str| tcl::number(word).map(|number| number as f32);
     if let Some(factor) = given.value("multiply_by") {
         let factor = number(factor)?;
@@ -155,7 +156,10 @@ impl Reader<'_> {
             (None, Some(&source)) => self.name(source),
             (None, None) => {
                 let missing = self.unmatched.last().map(|name| format!("; nothing matches {name}"));
-                return fault(format!("a clock needs a source or -name{}", missing.unwrap_or_default()));
+                return fault(format!(
+                    "a clock needs a source or -name{}",
+                    missing.unwrap_or_default()
+                ));
             }
         };
         let clocks = &mut self.constraints.clocks;
@@ -177,7 +181,8 @@ impl Reader<'_> {
             return Ok(self.clocks(master, fuel)?.first().copied());
         }
         let source = self.objects(given.required("source")?, SOURCES, fuel)?;
-        let nets: Vec<_> = source.iter().flat_map(|&s| self.netlist.related(s, Kind::Net)).collect();
+        let nets: Vec<_> =
+            source.iter().flat_map(|&s| self.netlist.related(s, Kind::Net)).collect();
         // The last one defined is the nearest, when generated clocks follow each other.
         for (index, clock) in self.constraints.clocks.iter().enumerate().rev() {
             fuel.spend(self.netlist.size())?;

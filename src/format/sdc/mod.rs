@@ -14,9 +14,10 @@ use indexmap::IndexSet;
 pub use constraints::*;
 pub use queries::{Kind, Netlist, Object, RegisterPins};
 
+use super::kind;
 use super::source::Source;
 use super::tcl::{self, Arguments, Fuel, Outcome, Word, excerpt, fault};
-use crate::base::message::{Error, Result, Warnings, listed};
+use crate::base::message::{Error, Result, Warnings, some_of};
 
 /// No time or load in a constraint may be larger, in picoseconds or femtofarads: one second.
 const LARGEST: f64 = 1e12;
@@ -36,6 +37,7 @@ pub struct Units {
 }
 
 pub fn parse(source: &Source, _warnings: &mut Warnings) -> Result<Sdc> {
+    source.expect(kind::Kind::Sdc)?;
     tcl::check_syntax(source)?;
     Ok(Sdc { source: source.clone() })
 }
@@ -61,11 +63,11 @@ impl Sdc {
         }
         reader.ignored.extend(unknown);
         if !reader.ignored.is_empty() {
-            let names = listed(&reader.ignored, 20);
+            let names = tcl::listed(&reader.ignored);
             warnings.add("sdc-ignored", format!("timing ignores these in the SDC: {names}"));
         }
         if !reader.unmatched.is_empty() {
-            let names = listed(&reader.unmatched, 10);
+            let names = some_of(&reader.unmatched);
             warnings.add("sdc-no-match", format!("nothing in the design matches {names}"));
         }
         Ok(reader.constraints)
@@ -88,7 +90,8 @@ struct Reader<'a> {
 }
 
 /// A command's name, its options as [`Arguments::sort`] takes them, and what it does.
-type Command<T> = (&'static str, &'static str, fn(&mut Reader, &Arguments, &mut Fuel) -> Outcome<T>);
+type Command<T> =
+    (&'static str, &'static str, fn(&mut Reader, &Arguments, &mut Fuel) -> Outcome<T>);
 
 const SETTINGS: &[Command<()>] = &[
     ("current_design", "", |_, _, _| Ok(())),
@@ -119,7 +122,9 @@ impl Reader<'_> {
         let &(name, options, action) = command;
         let given = Arguments::sort(words, options)?;
         self.any_command = true;
-        for option in given.unknown.iter().filter(|option| !matches!(**option, "-quiet" | "-verbose")) {
+        for option in
+            given.unknown.iter().filter(|option| !matches!(**option, "-quiet" | "-verbose"))
+        {
             self.ignored.insert(format!("{name} {}", excerpt(option)));
         }
         action(self, &given, fuel)

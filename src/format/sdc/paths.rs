@@ -1,6 +1,8 @@
 //! The commands that change how some paths are timed.
 
-use super::{Command, Disabled, Exception, Kind, Object, Points, Reader, Rule, edges, is_for_setup};
+use super::{
+    Command, Disabled, Exception, Kind, Object, Points, Reader, Rule, edges, is_for_setup,
+};
 use crate::format::tcl::{self, Arguments, Fuel, Outcome, excerpt, fault};
 
 const PATH_OPTIONS: &str = "from= to= through= rise fall rise_from= fall_from= rise_to= fall_to= \
@@ -37,7 +39,12 @@ fn only_value<'w>(given: &Arguments<'w>) -> Outcome<&'w str> {
     }
 }
 
-fn add_exception(reader: &mut Reader, rule: Rule, given: &Arguments, fuel: &mut Fuel) -> Outcome<()> {
+fn add_exception(
+    reader: &mut Reader,
+    rule: Rule,
+    given: &Arguments,
+    fuel: &mut Fuel,
+) -> Outcome<()> {
     let mut exception = Exception { rule, from: None, through: Vec::new(), to: None };
     for &(option, list) in &given.options {
         let (edges, place) = match option.split_once('_') {

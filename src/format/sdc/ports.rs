@@ -44,7 +44,8 @@ fn set_delay(
         reader.ignore("-reference_pin of a port's delay");
     }
     let from_falling_edge = given.has("clock_fall");
-    let same_edge = |old: &PortDelay| (old.clock, old.from_falling_edge) == (clock, from_falling_edge);
+    let same_edge =
+        |old: &PortDelay| (old.clock, old.from_falling_edge) == (clock, from_falling_edge);
     reader.change_ports(given, ports, fuel, |port| {
         let delays = delays_of(port);
         delays.retain(|old| given.has("add_delay") || same_edge(old));

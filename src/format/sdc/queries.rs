@@ -123,7 +123,8 @@ fn two_arguments<'w>(given: &Arguments<'w>) -> Outcome<(&'w str, &'w str)> {
 
 fn difference(reader: &mut Reader, given: &Arguments, fuel: &mut Fuel) -> Outcome {
     let (all, unwanted) = two_arguments(given)?;
-    let (mut all, unwanted) = (reader.objects(all, ANY, fuel)?, reader.objects(unwanted, ANY, fuel)?);
+    let (mut all, unwanted) =
+        (reader.objects(all, ANY, fuel)?, reader.objects(unwanted, ANY, fuel)?);
     all.retain(|object| unwanted.binary_search(object).is_err());
     collection(all, fuel)
 }
@@ -137,7 +138,8 @@ fn name_of(reader: &mut Reader, given: &Arguments, fuel: &mut Fuel) -> Outcome {
 fn property_of(reader: &mut Reader, given: &Arguments, fuel: &mut Fuel) -> Outcome {
     let (objects, property) = two_arguments(given)?;
     let objects = reader.objects(objects, ANY, fuel)?;
-    let values: Vec<_> = objects.into_iter().map(|object| reader.property(object, property)).collect();
+    let values: Vec<_> =
+        objects.into_iter().map(|object| reader.property(object, property)).collect();
     Ok(values.join(" "))
 }
 

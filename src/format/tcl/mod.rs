@@ -23,7 +23,7 @@ pub use arguments::Arguments;
 pub use text::{glob_matches, number};
 
 use super::source::Source;
-use crate::base::message::{Error, Result};
+use crate::base::message::{Error, Result, some_of};
 
 /// Brackets, bodies, calls and parentheses inside each other.
 const MAX_DEPTH: usize = 100;
@@ -51,12 +51,20 @@ pub trait Host {
 
 /// Runs `source`, and returns the names of the commands that neither Tcl nor `host` knows.
 pub fn run<H: Host>(source: &Source, host: &mut H) -> Result<Vec<String>> {
-    Interpreter::new(source, host).run_all(false)
+    Interpreter::new(&with_line_feeds(source), host).run_all(false)
 }
 
 /// Checks that braces, brackets and quotes close. Runs nothing.
 pub fn check_syntax(source: &Source) -> Result<()> {
-    Interpreter::new(source, &mut NoCommands).run_all(true).map(drop)
+    Interpreter::new(&with_line_feeds(source), &mut NoCommands).run_all(true).map(drop)
+}
+
+/// Some editors end lines with a carriage return alone.
+fn with_line_feeds(source: &Source) -> Cow<'_, Source> {
+    match source.newline() {
+        "\r" => Cow::Owned(Source::new(&source.name, source.text.replace('\r', "\n"))),
+        _ => Cow::Borrowed(source),
+    }
 }
 
 struct NoCommands;
@@ -98,6 +106,15 @@ pub fn excerpt(word: &str) -> String {
         shown.push_str("...");
     }
     shown
+}
+
+/// All of `names` for a message, unless they are too many to read.
+pub fn listed(names: &IndexSet<String>) -> String {
+    const MOST: usize = 25;
+    match names.len() <= MOST {
+        true => Vec::from_iter(names.iter().map(String::as_str)).join(", "),
+        false => some_of(names),
+    }
 }
 
 /// The work that a script may still do, in bytes handled.
@@ -216,7 +233,9 @@ impl<'a, H: Host> Interpreter<'a, H> {
             return Ok(value);
         }
         if REFUSED.split(' ').any(|refused| refused == name) {
-            return Err(Stop::Refused(format!("`{name}` reaches outside this file and is not run")));
+            return Err(Stop::Refused(format!(
+                "`{name}` reaches outside this file and is not run"
+            )));
         }
         self.unknown.insert(excerpt(name));
         Ok(String::new())

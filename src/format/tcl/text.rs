@@ -69,7 +69,8 @@ fn format(mut template: &str, values: &[Word]) -> Outcome {
         let mut rest = from_kind.chars();
         let kind = rest.next();
         template = rest.as_str();
-        let mut value = || values.next().map_or(fault("`format` lacks a value"), |value| Ok(&**value));
+        let mut value =
+            || values.next().map_or(fault("`format` lacks a value"), |value| Ok(&**value));
         let field = match kind {
             Some('%') => "%".to_owned(),
             Some('s') => value()?.to_owned(),

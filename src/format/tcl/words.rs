@@ -37,7 +37,9 @@ impl<H: Host> Interpreter<'_, H> {
         let start = *rest;
         let until = if bracketed { Until::SpaceOrBracket } else { Until::Space };
         let mut words = Vec::new();
-        while !(rest.is_empty() || rest.starts_with(['\n', ';']) || bracketed && rest.starts_with(']'))
+        while !(rest.is_empty()
+            || rest.starts_with(['\n', ';'])
+            || bracketed && rest.starts_with(']'))
         {
             self.point_at(start);
             match rest.strip_prefix("{*}").filter(|after| after.starts_with(['$', '[', '{'])) {
@@ -82,7 +84,9 @@ impl<H: Host> Interpreter<'_, H> {
                     return Ok(text);
                 }
                 (']', Until::SpaceOrBracket) => break,
-                _ if bare && (c == ';' || c.is_whitespace() || continuation(rest).is_some()) => break,
+                _ if bare && (c == ';' || c.is_whitespace() || continuation(rest).is_some()) => {
+                    break;
+                }
                 ('$', _) => text.push_str(&self.dollar(rest)?),
                 ('[', _) => text.push_str(&self.bracket(rest)?),
                 ('\\', _) => text.push(backslash(rest)),
