@@ -6,14 +6,14 @@ use super::floor::Floor;
 use crate::base::geometry::{Dbu, Place, Rect};
 use crate::base::ids::IdVec;
 use crate::base::index::RectIndex;
-use crate::base::message::{Error, Result};
+use crate::base::message::Error;
 use crate::design::model::{Design, InstanceId, Row, RowId};
 use crate::design::technology::MasterClass;
 
 /// For each row, left to right, the stretches of whole sites that are clear of blockages and of
 /// fixed cells other than fillers.
 pub fn free_spans(design: &Design) -> IdVec<RowId, Vec<Range<Dbu>>> {
-    let walls = input_walls(design);
+    let walls = walls(design, &[]);
     design.rows.iter().map(|row| spans_between(&walls, row)).collect()
 }
 
@@ -45,30 +45,24 @@ fn fixed_cells(design: &Design) -> impl Iterator<Item = InstanceId> {
     design.instances.ids().filter(|&id| takes_room(design, id) && !is_movable(design, id))
 }
 
-/// The outlines of the fixed cells, then the blockages.
-pub(super) fn input_walls(design: &Design) -> RectIndex {
-    RectIndex::new(wall_rects(design).collect())
-}
-
-fn wall_rects(design: &Design) -> impl Iterator<Item = Rect> {
+/// The outlines of the fixed cells, the blockages and `obstacles`.
+pub(super) fn walls(design: &Design, obstacles: &[Rect]) -> RectIndex {
     let cells = fixed_cells(design).map(|id| design.outline(id));
-    cells.chain(design.placement_blockages.iter().copied())
+    let others = design.placement_blockages.iter().chain(obstacles).copied();
+    RectIndex::new(cells.chain(others).collect())
 }
 
-/// The input's walls and the obstacles, or an error if two fixed cells overlap.
-pub(super) fn walls(design: &Design, obstacles: &[Rect]) -> Result<RectIndex> {
-    let walls = RectIndex::new(wall_rects(design).chain(obstacles.iter().copied()).collect());
+/// The later of the first two fixed cells that overlap, and the error that says so.
+pub fn fixed_overlap(design: &Design) -> Option<(InstanceId, Error)> {
     let cells: Vec<InstanceId> = fixed_cells(design).collect();
+    let outlines = RectIndex::new(cells.iter().map(|&id| design.outline(id)).collect());
     // Bond pads lie on their drivers, and the corners of a pad ring on its sides.
     let is_pad = |id| design.master(id).class == MasterClass::Pad;
-    for (i, &cell) in cells.iter().enumerate() {
-        let later = walls.overlapping(walls.rects()[i]).filter(|&j| j > i);
-        let mut others = later.filter_map(|j| cells.get(j).copied());
-        if let Some(other) = others.find(|&other| !(is_pad(cell) && is_pad(other))) {
-            return Err(overlap(design, cell, other));
-        }
-    }
-    Ok(walls)
+    cells.iter().zip(outlines.rects()).find_map(|(&cell, &outline)| {
+        let mut others = outlines.overlapping(outline).map(|index| cells[index]);
+        let earlier = others.find(|&other| other < cell && !(is_pad(cell) && is_pad(other)))?;
+        Some((cell, overlap(design, earlier, cell)))
+    })
 }
 
 fn overlap(design: &Design, a: InstanceId, b: InstanceId) -> Error {

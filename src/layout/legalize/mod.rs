@@ -25,7 +25,7 @@ use crate::base::ids::IdVec;
 use crate::base::index::RectIndex;
 use crate::base::message::{Error, Result};
 use crate::design::model::{Design, InstanceId, RegionId, RegionKind};
-pub use fixed::free_spans;
+pub use fixed::{fixed_overlap, free_spans};
 use floor::{Floor, Seat, Segment};
 use seating::Seating;
 
@@ -49,7 +49,10 @@ pub struct Legalized {
 }
 
 pub fn legalize(design: &Design, request: &Request) -> Result<Legalized> {
-    let mut floor = Floor::new(design, &fixed::walls(design, request.obstacles)?);
+    if let Some((_, error)) = fixed_overlap(design) {
+        return Err(error);
+    }
+    let mut floor = Floor::new(design, &fixed::walls(design, request.obstacles));
     let (cells, tall_cells) = movable_cells(design, &floor);
     let too_full = |cell: Cell| too_full(design, request, &cell);
     let mut places: IdVec<_, _> = design.instances.iter().map(|cell| cell.place).collect();
@@ -181,7 +184,7 @@ fn facing(design: &Design, id: InstanceId, row: Orient) -> Orient {
 fn too_full(design: &Design, request: &Request, cell: &Cell) -> Error {
     let tech = &design.tech;
     let area = |rect: Rect| tech.microns(rect.width()).0 * tech.microns(rect.height()).0;
-    let floor = Floor::new(design, &fixed::input_walls(design));
+    let floor = Floor::new(design, &fixed::walls(design, &[]));
     let open = || floor.segments().filter(|segment| segment.zone.admits(cell.region));
     let room = open().fold(0.0, |sum, segment| sum + area(segment.outline()));
     let open_rects = RectIndex::new(open().map(|segment| segment.outline()).collect());
