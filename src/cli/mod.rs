@@ -1,6 +1,70 @@
 //! Flags, messages and progress.
 
+mod batch;
+mod commands;
+mod console;
+mod flags;
+mod invocation;
+mod manual;
+
+use std::process::ExitCode;
+
+use anyhow::Context;
+
+use self::console::Console;
+use self::flags::Command;
+use self::invocation::Invocation;
+
+/// How a command ended. The numbers are the process's exit statuses.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+enum Status {
+    Done = 0,
+    /// A limit is unmet, a check failed or files differ. Results are written.
+    Unmet = 1,
+    /// Bad input or usage.
+    Refused = 2,
+}
+
+impl Status {
+    fn of(passed: bool) -> Self {
+        if passed { Self::Done } else { Self::Unmet }
+    }
+}
+
 /// Runs the command line that the process was started with.
-pub fn run() -> std::process::ExitCode {
-    std::process::ExitCode::SUCCESS
+pub fn run() -> ExitCode {
+    let status = Invocation::read(std::env::args_os()).and_then(execute).unwrap_or_else(|error| {
+        console::show_error(&error);
+        Status::Refused
+    });
+    ExitCode::from(status as u8)
+}
+
+fn execute(Invocation { command, run, layers }: Invocation) -> anyhow::Result<Status> {
+    let threads = run.jobs.or(std::thread::available_parallelism().ok().map(Into::into));
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.unwrap_or(1));
+    pool.stack_size(8 << 20).build_global().context("cannot start the threads; lower --jobs")?;
+    let console = Console::new(&run);
+    let status = match &command {
+        Command::Demo(flags) => in_pool(|| commands::demo(flags, &console)),
+        Command::Insert(flags) => in_pool(|| commands::insert(flags, &console)),
+        Command::Analyze(flags) => in_pool(|| commands::analyze(flags, &console)),
+        Command::Compare(flags) => in_pool(|| commands::compare(flags, &console)),
+        Command::Check(flags) => in_pool(|| commands::check(flags, &console)),
+        Command::Diff(flags) => in_pool(|| commands::diff(flags, &console)),
+        Command::Cells(flags) => in_pool(|| commands::cells(flags, &console)),
+        Command::Reconnect(flags) => in_pool(|| commands::reconnect(flags, &console)),
+        Command::Hooks(flags) => commands::hooks(flags, &console),
+        Command::Batch(flags) => batch::batch(flags, &layers, &console),
+        Command::Merge(flags) => batch::merge(flags, &console),
+        Command::Completions { shell } => manual::completions(*shell, &console),
+        Command::Man { folder } => manual::man(folder.as_deref(), &console),
+    };
+    console.finish();
+    status
+}
+
+/// On a pool thread, a parallel step starts with no hand-over and `--jobs` counts every thread.
+fn in_pool<T: Send>(work: impl FnOnce() -> T + Send) -> T {
+    rayon::scope(|_| work())
 }

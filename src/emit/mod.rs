@@ -7,4 +7,6 @@ pub mod eco;
 mod tcl;
 pub mod upf;
 pub mod verilog;
+pub mod markup;
 pub mod report;
+pub mod summary;

@@ -1,9 +1,15 @@
 //! One run from files to files.
 
+pub mod batch;
+pub mod cells;
 pub mod compare;
+pub mod demo;
+pub mod differences;
 pub mod gate;
+pub mod golden;
 pub mod hooks;
 pub mod inputs;
+pub mod layout;
 pub mod measure;
 pub mod outputs;
 pub mod progress;

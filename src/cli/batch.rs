@@ -1,0 +1,64 @@
+//! The `batch` and `merge` commands.
+
+use std::path::{Path, PathBuf};
+
+use super::console::Console;
+use super::{Status, flags};
+use crate::emit::summary::{self, Summary, Verdict};
+use crate::flow::batch::{self, Batch, manifest, schedule, summaries};
+use crate::flow::outputs;
+use crate::flow::settings::Layers;
+
+pub fn batch(flags: &flags::Batch, layers: &Layers, console: &Console) -> anyhow::Result<Status> {
+    let flags::Batch { defs, manifest, plan, settings, regression } = flags;
+    let members = manifest::members(defs, manifest.as_deref(), layers)?;
+    let inputs = batch::check(&members, &settings.libraries, &plan.output, &regression.golden)?;
+    outputs::check(regression.junit.as_slice(), &inputs)?;
+    let (part, members) = batch::select(members, plan.shard);
+    let batch = Batch {
+        folder: &plan.output,
+        golden: &regression.golden,
+        memory: plan.memory.unwrap_or_else(schedule::default_budget),
+        force: plan.force,
+    };
+
+    console.progress.stage("designs");
+    let (count, bar) = (members.len(), console.start_bar(members.len()));
+    let finished = batch.run(members, |finished| {
+        finished.error.iter().for_each(|error| console.error(error));
+        bar.inc(1);
+        bar.set_message(format!("{} of {count}: {}", bar.position(), finished.entry.name));
+    });
+    let unchanged = finished.iter().filter(|finished| finished.unchanged).count();
+    let entries = finished.into_iter().map(|finished| finished.entry).collect();
+    let status = conclude(&Summary::new(part, entries), &plan.output, &regression.junit, console)?;
+    if unchanged > 0 {
+        console.verdict(true, &format!("{unchanged} up to date and skipped; --force runs them\n"))?;
+    }
+    Ok(status)
+}
+
+pub fn merge(flags: &flags::Merge, console: &Console) -> anyhow::Result<Status> {
+    let (summary, first_folder) = summaries::merge(&flags.shards)?;
+    conclude(&summary, flags.output.as_ref().unwrap_or(&first_folder), &flags.junit, console)
+}
+
+fn conclude(
+    summary: &Summary,
+    folder: &Path,
+    junit: &Option<PathBuf>,
+    console: &Console,
+) -> anyhow::Result<Status> {
+    console.progress.stage("write");
+    let files = summaries::files(summary, folder, junit.as_deref());
+    outputs::write(&files, &[])?;
+    let statuses = summary.designs.iter().map(|entry| match entry.verdict {
+        Verdict::Passed => Status::Done,
+        Verdict::Differs | Verdict::Unmet | Verdict::Faulty => Status::Unmet,
+        Verdict::Error => Status::Refused,
+    });
+    let status = statuses.max().unwrap_or(Status::Done);
+    console.verdict(status == Status::Done, &summary::table::text(summary))?;
+    console.wrote(files.iter().map(|(path, _)| path))?;
+    Ok(status)
+}

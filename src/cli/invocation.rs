@@ -1,0 +1,103 @@
+//! From the process's arguments and the files that they name to one typed command.
+//!
+//! The arguments are parsed twice: leniently, to find the config, and then with its keys added.
+
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
+
+use clap::builder::Resettable;
+use clap::{Arg, ArgMatches, Args, CommandFactory, Parser};
+
+use super::flags::{BatchPlan, Cli, Command, Regression, Run};
+use crate::base::message::Result;
+use crate::flow::batch::manifest;
+use crate::flow::outputs::{has_extension, without};
+use crate::flow::settings::{Config, Layer, Layers, Settings, flags_of};
+
+pub struct Invocation {
+    pub command: Command,
+    pub run: Run,
+    pub layers: Layers,
+}
+
+/// Every key that a config may hold. A command takes those that are its flags.
+#[derive(Args)]
+struct Keys {
+    #[command(flatten)]
+    settings: Settings,
+    #[command(flatten)]
+    plan: BatchPlan,
+    #[command(flatten)]
+    regression: Regression,
+    #[command(flatten)]
+    run: Run,
+    #[arg(long)]
+    json: Option<PathBuf>,
+}
+
+impl Invocation {
+    /// Ends the process after `--help` or a mistake in the flags, as clap does.
+    pub fn read(arguments: impl Iterator<Item = OsString>) -> anyhow::Result<Self> {
+        let arguments = repeat_library_flags(arguments);
+        let mut definition = Cli::command();
+        if arguments.iter().any(names_a_settings_file) {
+            definition = definition.mut_subcommands(|command| command.mut_args(optional));
+        }
+        let matches = definition.clone().get_matches_from(arguments);
+        let (name, matches) = matches.subcommand().expect("a command is required");
+        definition.build();
+        let definition = definition.find_subcommand(name).expect("it has just matched");
+
+        let layers = Layers { typed: Layer::typed(definition, matches), filed: filed(matches)? };
+        let mut words = vec!["rowgate".into(), name.into()];
+        words.extend(layers.typed.over(&layers.filed).words(definition.get_arguments()));
+        words.push("--".into());
+        for positional in definition.get_positionals() {
+            let values = matches.get_raw(positional.get_id().as_str());
+            words.extend(values.into_iter().flatten().map(OsString::from));
+        }
+        let Cli { command, run } = Cli::parse_from(words);
+        Ok(Self { command, run, layers })
+    }
+}
+
+/// The settings at the top of the manifest, over those of the config.
+fn filed(matches: &ArgMatches) -> Result<Layer> {
+    let keys = flags_of::<Keys>();
+    let read = |id| {
+        let path = matches.try_get_one::<PathBuf>(id).ok().flatten();
+        path.map(|path| Config::read(path)).transpose()
+    };
+    let config = read("config")?.map(|config| config.settings(&keys)).transpose()?;
+    let manifest = read("manifest")?.map(|file| manifest::shared(&file, &keys)).transpose()?;
+    Ok(manifest.unwrap_or_default().over(&config.unwrap_or_default()))
+}
+
+fn names_a_settings_file(word: &OsString) -> bool {
+    ["--config", "--manifest"].iter().any(|flag| word.to_string_lossy().starts_with(flag))
+}
+
+/// What `flag` demands may yet come from a file.
+fn optional(flag: Arg) -> Arg {
+    if flag.is_positional() { flag } else { flag.required(false).requires(Resettable::Reset) }
+}
+
+/// Turns `--lef a.lef b.lef`, as a shell expands `--lef *.lef`, into a flag for each file.
+fn repeat_library_flags(arguments: impl Iterator<Item = OsString>) -> Vec<OsString> {
+    let mut words: Vec<OsString> = Vec::new();
+    for word in arguments {
+        let flag = library_flag(Path::new(&word));
+        if let Some(flag) = flag.filter(|flag| words.iter().nth_back(1).is_some_and(|w| w == flag)) {
+            words.push(flag.into());
+        }
+        words.push(word);
+    }
+    words
+}
+
+fn library_flag(path: &Path) -> Option<&'static str> {
+    let plain = without(path, "gz");
+    let kinds = [("lef", "--lef"), ("tlef", "--lef"), ("lib", "--lib")];
+    let (_, flag) = kinds.into_iter().find(|(extension, _)| has_extension(&plain, extension))?;
+    (!path.to_string_lossy().starts_with('-')).then_some(flag)
+}

@@ -1,0 +1,104 @@
+//! Running tasks in parallel within a memory budget.
+//!
+//! Largest first, so that the last to end is short. A task that alone passes the budget runs alone.
+
+use std::path::Path;
+use std::sync::{Condvar, Mutex};
+
+use crate::flow::outputs::has_extension;
+use crate::flow::progress::memory_figure;
+
+/// What a run holds, as measured on the benchmark designs, rounded up.
+const BASE_BYTES: u64 = 64 << 20;
+const BYTES_PER_DEF_BYTE: u64 = 30;
+const GZIP_RATIO: u64 = 10;
+/// Where the system does not say what is free.
+const FALLBACK_BUDGET: u64 = 4 << 30;
+
+struct Queue<T> {
+    /// By ascending size.
+    waiting: Vec<(u64, T)>,
+    bytes_in_use: u64,
+}
+
+/// Runs each `(bytes, task)`. The results come in no fixed order.
+pub fn run<T: Send, R: Send>(
+    mut tasks: Vec<(u64, T)>,
+    budget: u64,
+    work: impl Fn(T) -> R + Sync,
+) -> Vec<R> {
+    tasks.sort_by_key(|(bytes, _)| *bytes);
+    let workers = rayon::current_num_threads().min(tasks.len());
+    let queue = Mutex::new(Queue { waiting: tasks, bytes_in_use: 0 });
+    let freed = Condvar::new();
+    let worker = || {
+        let mut results = Vec::new();
+        loop {
+            let must_wait = |queue: &mut Queue<T>| queue.fitting(budget) == 0 && !queue.is_done();
+            let next = freed.wait_while(queue.lock().unwrap(), must_wait).unwrap().take(budget);
+            let Some((bytes, task)) = next else { return results };
+            results.push(work(task));
+            queue.lock().unwrap().bytes_in_use -= bytes;
+            freed.notify_all();
+        }
+    };
+    // Plain threads wait for memory. A pool thread that did could hold up the task it waits for.
+    std::thread::scope(|scope| {
+        let workers: Vec<_> = (0..workers).map(|_| scope.spawn(worker)).collect();
+        workers.into_iter().flat_map(|worker| worker.join().unwrap()).collect()
+    })
+}
+
+impl<T> Queue<T> {
+    fn is_done(&self) -> bool {
+        self.waiting.is_empty()
+    }
+
+    /// How many of the waiting tasks could each start now.
+    fn fitting(&self, budget: u64) -> usize {
+        let alone = self.bytes_in_use == 0;
+        self.waiting.partition_point(|(bytes, _)| alone || self.bytes_in_use + bytes <= budget)
+    }
+
+    fn take(&mut self, budget: u64) -> Option<(u64, T)> {
+        let (bytes, task) = self.waiting.remove(self.fitting(budget).checked_sub(1)?);
+        self.bytes_in_use += bytes;
+        Some((bytes, task))
+    }
+}
+
+/// An estimate of the bytes that gating `def` takes.
+pub fn memory_for(def: &Path) -> u64 {
+    let stored = def.metadata().map_or(0, |metadata| metadata.len());
+    let text = if has_extension(def, "gz") { stored * GZIP_RATIO } else { stored };
+    BASE_BYTES + text * BYTES_PER_DEF_BYTE
+}
+
+/// Three quarters of the free memory, or of a container's limit where that is less.
+pub fn default_budget() -> u64 {
+    let limit = std::fs::read_to_string("/sys/fs/cgroup/memory.max").unwrap_or_default();
+    let known = memory_figure("meminfo", "MemAvailable:").into_iter().chain(limit.trim().parse());
+    known.min().map_or(FALLBACK_BUDGET, |bytes| bytes / 4 * 3)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_largest_task_that_fits_goes_next() {
+        let mut queue = Queue { waiting: [2, 3, 6, 12].map(|n| (n, ())).into(), bytes_in_use: 0 };
+        assert_eq!(queue.take(10), Some((12, ())), "too large, so it runs alone");
+        assert_eq!(queue.take(10), None);
+        queue.bytes_in_use = 0;
+        let started: Vec<_> = std::iter::from_fn(|| queue.take(10)).collect();
+        assert_eq!(started, [(6, ()), (3, ())]);
+    }
+
+    #[test]
+    fn every_task_runs_once_however_tight_the_budget() {
+        let mut done = run((1..=20).map(|n| (n, n)).collect(), 1, |n| n);
+        done.sort();
+        assert_eq!(done, Vec::from_iter(1..=20));
+    }
+}

@@ -1,0 +1,46 @@
+//! The runs that need only geometry: checking a layout, and reconnecting its supply pins.
+
+use std::path::Path;
+
+use super::inputs::{Job, read_bytes};
+use super::outputs::{Product, companion};
+use super::progress::Progress;
+use crate::base::message::{Result, Warnings};
+use crate::design::link;
+use crate::format::def;
+use crate::format::lef::Lef;
+use crate::verify::{self, Fault};
+use crate::{emit, layout};
+
+pub fn check(
+    job: &Job,
+    lefs: &[Lef],
+    warnings: &mut Warnings,
+    progress: &Progress,
+) -> Result<Vec<Fault>> {
+    let design = link::link(&def::parse(&job.def)?, &job.lefs(lefs), warnings)?;
+    progress.stage("check");
+    Ok(verify::check(&design))
+}
+
+pub struct Rebound {
+    pub pins: usize,
+    pub files: Vec<Product>,
+}
+
+pub fn reconnect(job: &Job, lefs: &[Lef], with_eco: bool, warnings: &mut Warnings) -> Result<Rebound> {
+    let def = def::parse(&job.def)?;
+    let design = link::link(&def, &job.lefs(lefs), warnings)?;
+    let edits = layout::reconnect(&design);
+    let mut files = vec![("def", job.def.encode(emit::def::render(&def, &design, &edits)))];
+    files.extend(with_eco.then(|| ("eco.tcl", emit::eco::render(&design, &edits).into())));
+    Ok(Rebound { pins: edits.rebound_pins.len(), files })
+}
+
+/// The generated cells' views beside `def`, for a DEF made from it that has none beside it yet.
+pub fn carried_cells(def: &Path, output: &Path) -> Result<Vec<Product>> {
+    let lacking = ["cells.lef", "cells.lib"]
+        .into_iter()
+        .filter(|suffix| companion(def, suffix).is_file() && !companion(output, suffix).exists());
+    lacking.map(|suffix| Ok((suffix, read_bytes(&companion(def, suffix))?))).collect()
+}
