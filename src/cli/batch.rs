@@ -33,7 +33,8 @@ pub fn batch(flags: &flags::Batch, layers: &Layers, console: &Console) -> anyhow
     let entries = finished.into_iter().map(|finished| finished.entry).collect();
     let status = conclude(&Summary::new(part, entries), &plan.output, &regression.junit, console)?;
     if unchanged > 0 {
-        console.verdict(true, &format!("{unchanged} up to date and skipped; --force runs them\n"))?;
+        console
+            .verdict(true, &format!("{unchanged} up to date and skipped; --force runs them\n"))?;
     }
     Ok(status)
 }

@@ -87,7 +87,8 @@ fn repeat_library_flags(arguments: impl Iterator<Item = OsString>) -> Vec<OsStri
     let mut words: Vec<OsString> = Vec::new();
     for word in arguments {
         let flag = library_flag(Path::new(&word));
-        if let Some(flag) = flag.filter(|flag| words.iter().nth_back(1).is_some_and(|w| w == flag)) {
+        if let Some(flag) = flag.filter(|flag| words.iter().nth_back(1).is_some_and(|w| w == flag))
+        {
             words.push(flag.into());
         }
         words.push(word);

@@ -35,7 +35,8 @@ impl Golden {
     /// Refuses to compare the result `def` with itself, or to store it over an input.
     pub fn check_apart_from(&self, def: &Path, inputs: &[PathBuf]) -> Result<()> {
         let Some(folder) = &self.golden else { return Ok(()) };
-        let resolved = |path: &Path| path.canonicalize().or_else(|_| std::path::absolute(path)).ok();
+        let resolved =
+            |path: &Path| path.canonicalize().or_else(|_| std::path::absolute(path)).ok();
         if resolved(folder) == resolved(folder_of(def)) {
             return Err(Error::new("usage", "the results would be their own golden files")
                 .with_help("give --golden and --output different folders"));

@@ -28,7 +28,12 @@ pub struct Rebound {
     pub files: Vec<Product>,
 }
 
-pub fn reconnect(job: &Job, lefs: &[Lef], with_eco: bool, warnings: &mut Warnings) -> Result<Rebound> {
+pub fn reconnect(
+    job: &Job,
+    lefs: &[Lef],
+    with_eco: bool,
+    warnings: &mut Warnings,
+) -> Result<Rebound> {
     let def = def::parse(&job.def)?;
     let design = link::link(&def, &job.lefs(lefs), warnings)?;
     let edits = layout::reconnect(&design);

@@ -20,7 +20,9 @@ fn row(entry: &Entry) -> String {
     };
     let figures = COLUMNS.map(|column| format!("<td>{}</td>", column.of(entry))).concat();
     let reasons: String = entry.reasons().map(|text| format!("<p>{}</p>", escape(text))).collect();
-    format!("<tr><th>{name}</th>{figures}<td><b class=\"{verdict}\">{verdict}</b>{reasons}</td></tr>\n")
+    format!(
+        "<tr><th>{name}</th>{figures}<td><b class=\"{verdict}\">{verdict}</b>{reasons}</td></tr>\n"
+    )
 }
 
 fn percent_encoded(name: &str) -> String {

@@ -6,7 +6,8 @@ use crate::emit::markup::escape;
 pub fn render(summary: &Summary) -> String {
     let (tests, errors) = (summary.designs.len(), summary.count(Verdict::Error));
     let failures = tests - errors - summary.count(Verdict::Passed);
-    let counts = format!(r#"name="rowgate" tests="{tests}" failures="{failures}" errors="{errors}""#);
+    let counts =
+        format!(r#"name="rowgate" tests="{tests}" failures="{failures}" errors="{errors}""#);
     let cases: String = summary.designs.iter().map(case).collect();
     format!(
         "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n\
@@ -24,5 +25,7 @@ fn case(entry: &Entry) -> String {
     let kind = entry.verdict.name();
     let first = escape(entry.reasons().next().unwrap_or(kind));
     let all = escape(&entry.reasons().collect::<Vec<_>>().join("\n"));
-    format!("{head}>\n      <{tag} type=\"{kind}\" message=\"{first}\">{all}</{tag}>\n    </testcase>\n")
+    format!(
+        "{head}>\n      <{tag} type=\"{kind}\" message=\"{first}\">{all}</{tag}>\n    </testcase>\n"
+    )
 }

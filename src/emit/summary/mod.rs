@@ -100,7 +100,13 @@ impl Entry {
 
     pub fn failed(name: String, error: &Error) -> Self {
         let problems = vec![format!("{}: {error}", error.code)];
-        Self { name, verdict: Verdict::Error, problems, differences: Vec::new(), report: Value::Null }
+        Self {
+            name,
+            verdict: Verdict::Error,
+            problems,
+            differences: Vec::new(),
+            report: Value::Null,
+        }
     }
 
     pub fn add_differences(&mut self, differences: Vec<String>) {
@@ -128,7 +134,9 @@ impl FromStr for Shard {
     fn from_str(text: &str) -> Result<Self, Self::Err> {
         let numbers = text.split_once('/').map(|(k, n)| (k.trim().parse(), n.trim().parse()));
         match numbers {
-            Some((Ok(index), Ok(count))) if (1..=count).contains(&index) => Ok(Self { index, count }),
+            Some((Ok(index), Ok(count))) if (1..=count).contains(&index) => {
+                Ok(Self { index, count })
+            }
             _ => Err("write it like 2/8, where the first number runs from 1 to the second"),
         }
     }

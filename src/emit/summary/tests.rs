@@ -6,7 +6,8 @@ fn summary() -> Summary {
     (report.switches.count, report.switches.width_um) = (3, 12.5);
     let mut differing = Entry::gated("<b>&\"x#".into(), &report, &[]);
     differing.add_differences(vec!["cell u<1> moved".into()]);
-    let failed = Entry::failed("cut, short".into(), &Error::new("def-syntax", "it ends\u{7} early"));
+    let failed =
+        Entry::failed("cut, short".into(), &Error::new("def-syntax", "it ends\u{7} early"));
     Summary::new(None, vec![failed, Entry::gated("1e5".into(), &report, &[]), differing])
 }
 

@@ -47,7 +47,9 @@ pub fn members(paths: &[PathBuf], manifest: Option<&Path>, layers: &Layers) -> R
 fn listed(manifest: &Config, design: &Value, layers: &Layers) -> Result<Vec<Member>> {
     let error = |message: &str| manifest.error(design.span().start, "manifest", message);
     let DeValue::Table(table) = design.get_ref() else {
-        return Err(error("a design is a table").with_help("write [[design]], then def = \"a.def\""));
+        return Err(
+            error("a design is a table").with_help("write [[design]], then def = \"a.def\"")
+        );
     };
     let keys = flags_of::<Settings>();
     let mut own = manifest.layer(table, &keys, &["def", "name", "config"])?;
@@ -55,13 +57,16 @@ fn listed(manifest: &Config, design: &Value, layers: &Layers) -> Result<Vec<Memb
         own = own.over(&Config::read(&manifest.path(config))?.settings(&keys)?);
     }
     let def = text(manifest, table, "def")?.ok_or_else(|| error("this design has no `def`"))?;
-    let mut members = members_at(&manifest.path(def), &own, layers).map_err(|cause| match cause.code {
-        "usage" => error(&cause.message),
-        _ => cause,
-    })?;
+    let mut members =
+        members_at(&manifest.path(def), &own, layers).map_err(|cause| match cause.code {
+            "usage" => error(&cause.message),
+            _ => cause,
+        })?;
     match (text(manifest, table, "name")?, &mut members[..]) {
         (None, _) => {}
-        (Some(name), _) if name.is_empty() || name.starts_with('.') || name.contains(['/', '\\']) => {
+        (Some(name), _)
+            if name.is_empty() || name.starts_with('.') || name.contains(['/', '\\']) =>
+        {
             return Err(error("`name` must be a plain file name"));
         }
         (Some(name), [member]) => member.name = name.to_owned(),
@@ -72,7 +77,8 @@ fn listed(manifest: &Config, design: &Value, layers: &Layers) -> Result<Vec<Memb
 
 fn text<'a>(manifest: &Config, table: &'a DeTable, key: &str) -> Result<Option<&'a str>> {
     let as_text = |value: &'a Value| {
-        let error = || manifest.error(value.span().start, "manifest", format!("`{key}` takes text"));
+        let error =
+            || manifest.error(value.span().start, "manifest", format!("`{key}` takes text"));
         value.get_ref().as_str().ok_or_else(error)
     };
     table.get(key).map(as_text).transpose()

@@ -66,7 +66,8 @@ pub fn check(
     let (mut inputs, mut results) = (indexmap::IndexSet::new(), Vec::new());
     for member in members {
         member.settings.libraries.require()?;
-        let (own_inputs, output) = (member.settings.input_paths(&member.def), member.output(folder));
+        let (own_inputs, output) =
+            (member.settings.input_paths(&member.def), member.output(folder));
         golden.check_apart_from(&output, &own_inputs)?;
         results.extend(member.settings.output_paths(&output));
         inputs.extend(own_inputs);

@@ -39,7 +39,9 @@ pub fn merge(paths: &[PathBuf]) -> Result<(Summary, PathBuf)> {
             shards.push((file, part, designs));
         }
     }
-    check_complete(&shards.iter().map(|(file, part, _)| (file.as_path(), part)).collect::<Vec<_>>())?;
+    check_complete(
+        &shards.iter().map(|(file, part, _)| (file.as_path(), part)).collect::<Vec<_>>(),
+    )?;
     let folder = folder_of(&shards[0].0).to_owned();
     Ok((Summary::new(None, shards.into_iter().flat_map(|shard| shard.2).collect()), folder))
 }
