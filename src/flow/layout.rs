@@ -10,7 +10,7 @@ use crate::design::link;
 use crate::format::def;
 use crate::format::lef::Lef;
 use crate::verify::{self, Fault};
-use crate::{emit, layout};
+use crate::emit;
 
 pub fn check(
     job: &Job,
@@ -36,7 +36,10 @@ pub fn reconnect(
 ) -> Result<Rebound> {
     let def = def::parse(&job.def)?;
     let design = link::link(&def, &job.lefs(lefs), warnings)?;
-    let edits = layout::reconnect(&design);
+    let edits = crate::design::edits::Edits::default();
+    if true {
+        todo!()
+    }
     let mut files = vec![("def", job.def.encode(emit::def::render(&def, &design, &edits)))];
     files.extend(with_eco.then(|| ("eco.tcl", emit::eco::render(&design, &edits).into())));
     Ok(Rebound { pins: edits.rebound_pins.len(), files })

@@ -21,6 +21,7 @@ pub use self::layer::{Layer, Layers, flags_of};
 use self::quantity::{count, not_negative, part, positive, positive_share, signed, weight};
 pub use self::values::*;
 use crate::base::units::{Amps, Ohms, Seconds};
+use crate::current::CurrentModel;
 use crate::design::choices::{Gate, Topology};
 use crate::design::family::UserCell;
 use crate::method::{self, options::MethodOptions, options::SwitchPattern};

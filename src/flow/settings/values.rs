@@ -34,14 +34,6 @@ impl Emit {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
-pub enum CurrentModel {
-    /// Logic simulation, glitches included
-    Simulated,
-    /// Average charge over each switching window, as in the papers (optimistic)
-    Expected,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
 pub enum Control {
     /// One chain through every switch
     Daisy,
