@@ -177,7 +177,8 @@ impl Fault {
             Cause::Expected(what) => format!("`{what}`"),
         };
         match word(&source.text[offset..]) {
-            Ok((rest, found)) if !rest.is_empty() => {
+            // A fault in a last line that has no end is the mark of a cut.
+            Ok((rest, found)) if found == ";" || rest.contains([';', '\n', '\r']) => {
                 let found = &found[..found.floor_char_boundary(40)];
                 source.error(offset, code, format!("expected {what}, found `{found}`"))
             }

@@ -95,3 +95,6 @@ fn polarity_by_name(name: &str) -> Option<Polarity> {
     let ground = is(["VSS", "GND", "VGND"]).then_some(Polarity::Ground);
     ground.or(is(["VDD", "VCC", "VPWR"]).then_some(Polarity::Power))
 }
+
+#[cfg(test)]
+mod tests;

@@ -1,7 +1,7 @@
 //! `COMPONENTS` and `PINS`.
 
 use super::floorplan::region_ref;
-use super::words::{clause, place, point, rects, skip_clause};
+use super::phrases::{clause, place, point, rects, skip_clause};
 use super::{Component, Content, Figure, Pin, PinPort};
 use crate::format::figures::Flow;
 use crate::format::tokens::{Step, Tokens, integer, name};

@@ -3,7 +3,7 @@
 use nom::combinator::opt;
 use nom::sequence::preceded;
 
-use super::words::{MAX_COORDINATE, clause, points, rect, rects, skip_clause};
+use super::phrases::{MAX_COORDINATE, clause, points, rect, rects, skip_clause};
 use super::{Content, Figure, Group, Region, RegionRef, Row, Tracks, Via};
 use crate::base::geometry::{Place, Point, Rect};
 use crate::format::figures::{CutArray, between, pair};
@@ -48,8 +48,9 @@ impl<'a> Content<'a> {
             let place = Place { at: Point::new(at.x, at.y + line * rise), orient };
             self.rows.push(Row { name, site, place, sites, step });
         }
-        while tokens.take(mark("+")).is_ok() {
+        while let (start, Ok(())) = (tokens.start(), tokens.take(mark("+"))) {
             skip_clause(tokens)?;
+            self.others.push(tokens.since(start));
         }
         Ok(())
     }

@@ -7,9 +7,9 @@
 mod cells;
 mod floorplan;
 mod nets;
+mod phrases;
 mod syntax;
 mod wiring;
-mod words;
 
 use nom::combinator::opt;
 use nom::sequence::preceded;
@@ -17,7 +17,7 @@ use nom::sequence::preceded;
 pub use self::syntax::*;
 use super::kind::Kind;
 use super::source::Source;
-use super::tokens::{Step, Tokens, count, keyword, mark, name, resolution};
+use super::tokens::{Step, Tokens, count, keyword, mark, name, resolution, word};
 use crate::base::message::Result;
 
 /// The counted sections, in the order that the standard gives them.
@@ -54,6 +54,12 @@ pub fn parse(source: &Source) -> Result<Def<'_>> {
     }
     outcome.map_err(|fault| fault.explain(source, "def-syntax"))?;
     Ok(Def { source, content })
+}
+
+/// The words of a statement, without its comments and spacing.
+pub fn words(statement: &str) -> impl Iterator<Item = &str> {
+    let mut tokens = Tokens::new(statement);
+    std::iter::from_fn(move || tokens.take(word).ok())
 }
 
 impl<'a> Content<'a> {
@@ -146,3 +152,6 @@ impl<'a> Content<'a> {
         Ok(())
     }
 }
+
+#[cfg(test)]
+mod tests;

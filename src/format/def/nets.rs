@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::words::{clause, skip_clause};
+use super::phrases::{clause, skip_clause};
 use super::{Connection, Content, Net};
 use crate::format::figures::Use;
 use crate::format::tokens::{Step, Tokens, keyword, mark, name};

@@ -3,7 +3,7 @@
 use nom::combinator::opt;
 use nom::sequence::preceded;
 
-use super::words::{MAX_COORDINATE, clause, path_point, points, rects, skip_clause};
+use super::phrases::{MAX_COORDINATE, clause, path_point, points, rects, skip_clause};
 use super::{Content, Form, Net, Path, Piece};
 use crate::base::geometry::Point;
 use crate::format::figures::{Use, array};

@@ -153,3 +153,6 @@ fn length(input: &str) -> Parsed<'_, Dbu> {
 fn size(input: &str) -> Parsed<'_, Point> {
     (length, keyword("BY"), length).map(|(x, (), y)| Point::new(x, y)).parse(input)
 }
+
+#[cfg(test)]
+mod tests;
