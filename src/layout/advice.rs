@@ -1,7 +1,11 @@
 //! What the user must hear about a design before it is rewired.
 
+use super::bind::outlines_after;
+use super::prepare::Wiring;
+use super::scheme::is_logic;
 use super::{Scheme, VirtualNet};
-use crate::base::message::{Error, Result, Warnings};
+use crate::base::message::{Error, Result, Warnings, some_of};
+use crate::design::edits::Edits;
 use crate::design::grid::Rail;
 use crate::design::model::Design;
 use crate::design::technology::Polarity;
@@ -25,6 +29,22 @@ pub fn refuse_unready(design: &Design, scheme: &Scheme) -> Result<()> {
         );
     }
     Ok(())
+}
+
+/// Without a fence, legalization may carry a cell across the edge of the gated part.
+pub fn refuse_strays(design: &Design, wiring: &Wiring, edits: &Edits) -> Result<()> {
+    let Some(members) = &wiring.members else { return Ok(()) };
+    let is_gated =
+        |outline| wiring.grid.rails_under(outline).any(|(rail, _)| wiring.net_of[rail].is_some());
+    let strays = outlines_after(design, edits)
+        .filter(|&(cell, outline)| is_logic(design, cell) && !members[cell] && is_gated(outline));
+    let strays = some_of(strays.map(|(cell, _)| &design.instances[cell].name));
+    if strays.is_empty() {
+        return Ok(());
+    }
+    let message = format!("legalization moves always-on cells onto gated rails: {strays}");
+    Err(Error::new("shared-rails", message)
+        .with_help("make the gated part a region of TYPE FENCE, with its cells in a group"))
 }
 
 pub fn warn_of_unfed(design: &Design, first: Option<&Rail>, count: usize, warnings: &mut Warnings) {

@@ -1,13 +1,41 @@
 //! Binds the supply pins of row cells to the rails under them.
 
+use super::obstacles::Obstacles;
 use crate::base::geometry::Rect;
 use crate::base::ids::IdVec;
 use crate::base::message::{Error, Result};
-use crate::design::abutment::rail_pins;
+use crate::design::abutment::{SwitchPins, rail_pins};
 use crate::design::edits::Edits;
 use crate::design::grid::{PowerGrid, RailId};
 use crate::design::model::{Binding, Design, InstanceId};
-use crate::design::technology::{LayerKind, Master, MasterId, PinId, Polarity, Technology};
+use crate::design::technology::{LayerKind, Master, MasterId, PinId, Polarity, Shape, Technology};
+
+/// Binds each row cell to the rails under it, and a switch's true pin to the wire on it. Cells
+/// added after gating need this, as flows bind them to the true supplies by their pins' names.
+pub fn reconnect(design: &Design) -> Result<Edits> {
+    let (grid, obstacles) = (PowerGrid::of(design), Obstacles::of(design));
+    let mut edits = Edits::default();
+    Binder::new(design, &grid, |_| None).rebind(&mut edits)?;
+    let switches: IdVec<MasterId, _> =
+        design.tech.masters.iter().map(|master| SwitchPins::of(&design.tech, master)).collect();
+    for (id, instance) in design.instances.entries() {
+        let (Some(pins), master) = (switches[instance.master], design.master(id)) else { continue };
+        let shapes = master.pins[pins.true_pin]
+            .shapes
+            .iter()
+            .map(|shape| Shape { rect: instance.place.locate(shape.rect, master.size), ..*shape });
+        let supply = shapes
+            .flat_map(|shape| obstacles.touching(shape))
+            .find_map(|near| near.wire)
+            .map(|wire| design.wires[wire].supply);
+        if let Some(supply) =
+            supply.filter(|&supply| instance.pins[pins.true_pin] != Binding::Supply(supply))
+        {
+            edits.rebound_pins.push((id, pins.true_pin, design.supplies[supply].name.clone()));
+        }
+    }
+    Ok(edits)
+}
 
 /// The nets of a design's rails, and the pins of each master that follow them.
 pub struct Binder<'a> {
@@ -35,7 +63,7 @@ impl<'a> Binder<'a> {
         let nets = grid
             .rails
             .entries()
-            .map(|(id, rail)| renamed(id).unwrap_or(&design.supplies[rail.supply].name))
+            .map(|(id, rail)| renamed(id).unwrap_or_else(|| &design.supplies[rail.supply].name))
             .collect();
         let pins =
             design.tech.masters.iter().map(|master| followers(&design.tech, master)).collect();
@@ -45,13 +73,8 @@ impl<'a> Binder<'a> {
     /// Rebinds the old cells, at the places that `edits` leave them.
     pub fn rebind(&self, edits: &mut Edits) -> Result<()> {
         let design = self.design;
-        let mut places: IdVec<InstanceId, _> =
-            design.instances.iter().map(|instance| Some(instance.place)).collect();
-        edits.moves.iter().for_each(|&(id, place)| places[id] = Some(place));
-        edits.removed_instances.iter().for_each(|&id| places[id] = None);
-        for (id, instance) in design.instances.entries() {
-            let (Some(place), size) = (places[id], design.master(id).size) else { continue };
-            let outline = place.locate(Rect::new(0, 0, size.x, size.y), size);
+        for (id, outline) in outlines_after(design, edits) {
+            let instance = &design.instances[id];
             let followers = &self.pins[instance.master];
             for follower in followers {
                 let Some(net) = self.net_under(&instance.name, outline, follower.polarity)? else {
@@ -97,6 +120,11 @@ impl<'a> Binder<'a> {
         Ok(supplies)
     }
 
+    /// Whether a cell there would meet one net of each polarity.
+    pub fn is_consistent(&self, outline: Rect) -> bool {
+        Polarity::BOTH.into_iter().all(|polarity| self.net_under("", outline, polarity).is_ok())
+    }
+
     fn net_under(&self, name: &str, outline: Rect, polarity: Polarity) -> Result<Option<&'a str>> {
         let mut nets = self
             .grid
@@ -108,12 +136,27 @@ impl<'a> Binder<'a> {
             None => Ok(Some(first)),
             Some(other) => {
                 let message =
-                    format!("the tall cell `{name}` would join the rails of {first} and {other}");
-                Err(Error::new("tall-cell", message)
-                    .with_help("use --topology mesh without --recycle, or gate the other supply"))
+                    format!("the cell `{name}` would join the rails of {first} and {other}");
+                Err(Error::new("rails-joined", message)
+                    .with_help("move it, or use --topology mesh without --recycle"))
             }
         }
     }
+}
+
+/// The old cells that `edits` keep, each at its new place.
+pub fn outlines_after<'a>(
+    design: &'a Design,
+    edits: &Edits,
+) -> impl Iterator<Item = (InstanceId, Rect)> + use<'a> {
+    let mut places: IdVec<InstanceId, _> =
+        design.instances.iter().map(|instance| Some(instance.place)).collect();
+    edits.moves.iter().for_each(|&(id, place)| places[id] = Some(place));
+    edits.removed_instances.iter().for_each(|&id| places[id] = None);
+    design.instances.ids().filter_map(move |id| {
+        let size = design.master(id).size;
+        Some((id, places[id]?.locate(Rect::new(0, 0, size.x, size.y), size)))
+    })
 }
 
 fn followers(tech: &Technology, master: &Master) -> Vec<Follower> {

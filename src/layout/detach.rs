@@ -5,10 +5,10 @@
 //! metal removed.
 
 use super::obstacles::Obstacles;
-use crate::base::geometry::Dbu;
-use crate::base::geometry::{Point, Rect};
+use super::wires::horizontal;
+use crate::base::geometry::{Dbu, Rect};
 use crate::base::message::{Error, Result};
-use crate::design::edits::{Edits, NewMetal, NewWire};
+use crate::design::edits::Edits;
 use crate::design::grid::{MAX_PATCH_ROWS, Rail};
 use crate::design::model::{Binding, Design, Metal, WireId, WireRole};
 use crate::design::technology::{LayerKind, Shape};
@@ -72,30 +72,6 @@ impl Detached {
             self.shortened.iter().map(|&shape| horizontal(supply, WireRole::Followpin, shape)),
         );
     }
-}
-
-/// The wire that covers `shape` from left to right.
-pub fn horizontal(supply: &str, role: WireRole, Shape { layer, rect }: Shape) -> NewWire {
-    let y = rect.centre().y;
-    let metal = NewMetal::Segment {
-        layer,
-        width: rect.height(),
-        from: Point::new(rect.x0, y),
-        to: Point::new(rect.x1, y),
-    };
-    NewWire { supply: supply.to_owned(), role, metal }
-}
-
-/// The wire that covers `shape` from bottom to top.
-pub fn vertical(supply: &str, Shape { layer, rect }: Shape) -> NewWire {
-    let x = rect.centre().x;
-    let metal = NewMetal::Segment {
-        layer,
-        width: rect.width(),
-        from: Point::new(x, rect.y0),
-        to: Point::new(x, rect.y1),
-    };
-    NewWire { supply: supply.to_owned(), role: WireRole::Stripe, metal }
 }
 
 struct Flood<'a> {

@@ -2,13 +2,13 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::detach::horizontal;
 use super::gauge::Track;
 use super::obstacles::spacing;
 use super::prepare::Wiring;
 use super::rooms::side_of;
 use super::stance::Stances;
 use super::vias::{round_down, round_up};
+use super::wires::horizontal;
 use crate::base::geometry::{Dbu, Point, Rect};
 use crate::design::edits::Edits;
 use crate::design::grid::Strap;

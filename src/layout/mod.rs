@@ -8,42 +8,32 @@ mod gauge;
 pub mod legalize;
 mod names;
 mod obstacles;
+mod plain_grid;
 mod prepare;
 mod realize;
 mod rooms;
+mod scheme;
 mod seat;
 mod signals;
 mod stance;
 mod stitch;
 mod ties;
+mod undo;
 mod vias;
+mod wires;
 
+pub use self::bind::reconnect;
+pub use self::plain_grid::draw_grid;
 pub use self::prepare::prepare;
 pub use self::realize::realize;
+pub use self::scheme::Scheme;
+pub use self::undo::{rip_up, undo};
 use crate::base::units::Microns;
-use crate::design::choices::Topology;
+
 use crate::design::edits::Edits;
-use crate::design::grid::{PowerGrid, RailId};
+use crate::design::grid::RailId;
 use crate::design::technology::Polarity;
 use crate::network::feed::{FeedModel, Room};
-
-/// Which rails to gate, and how to join them.
-#[derive(Clone, Debug)]
-pub struct Scheme {
-    /// Of either or both polarities.
-    pub rails: Vec<RailId>,
-    pub topology: Topology,
-    /// Virtual straps for each true strap: one beside it, the rest evenly between.
-    pub straps_per_pitch: usize,
-}
-
-impl Scheme {
-    /// Every rail of one polarity.
-    pub fn whole(grid: &PowerGrid, polarity: Polarity, topology: Topology) -> Self {
-        let rails = grid.rails.ids().filter(|&rail| grid.rails[rail].polarity == polarity);
-        Self { rails: rails.collect(), topology, straps_per_pitch: 1 }
-    }
-}
 
 /// A rewired grid that waits for its switches.
 #[derive(Clone, Debug)]

@@ -9,16 +9,17 @@ use super::obstacles::Obstacles;
 use super::rooms::Survey;
 use super::stance::Stances;
 use super::stitch::Stitcher;
-use super::ties::{Tie, ties};
+use super::ties::{Tie, keep_whole};
 use super::vias::Stack;
 use super::{Prepared, Scheme, VirtualNet, advice};
-use crate::base::geometry::Dbu;
+use crate::base::geometry::{Dbu, Rect};
 use crate::base::ids::IdVec;
 use crate::base::message::{Error, Result, Warnings};
+use crate::design::abutment::rail_pins;
 use crate::design::choices::Topology;
 use crate::design::edits::Edits;
 use crate::design::grid::{PowerGrid, RailId};
-use crate::design::model::{Design, SupplyId};
+use crate::design::model::{Design, InstanceId, SupplyId};
 use crate::design::profile::Profile;
 use crate::design::switches::SwitchFamily;
 use crate::design::technology::{Polarity, Technology};
@@ -37,6 +38,7 @@ pub struct Wiring {
     /// A place in `Prepared::nets` for each gated rail.
     pub net_of: IdVec<RailId, Option<usize>>,
     pub ties: Vec<Tie>,
+    pub members: Option<IdVec<InstanceId, bool>>,
 }
 
 /// Rails that no switch could feed stay on their true supply, with a warning.
@@ -66,7 +68,7 @@ pub fn prepare(
                 warnings,
             );
             advice::warn_of_wells(&prepared.nets, warnings);
-            prepared.wiring.ties = ties(design, &prepared, warnings);
+            keep_whole(design, &mut prepared, warnings)?;
             return Ok(prepared);
         }
         if unfed.len() == scheme.rails.len() {
@@ -115,7 +117,9 @@ fn rewire(
                 stitcher.join_strays(None, obstacles);
             }
             Topology::Rail => {
-                stitcher.join_strays(Some(have_rooms(rails, &survey.rooms(obstacles))), obstacles)
+                stitcher.join_strays(Some(have_rooms(rails, &survey.rooms(obstacles))), obstacles);
+                let areas = tall_cells(design, grid.rails[rails[0]].polarity, gauge.row_height);
+                areas.for_each(|area| stitcher.join_within(area, obstacles));
             }
         }
         for net in name_nets(design, grid, rails, &mut stitcher) {
@@ -163,6 +167,7 @@ impl Wiring {
             obstacles,
             net_of,
             ties: Vec::new(),
+            members: scheme.members.clone(),
         })
     }
 
@@ -214,6 +219,25 @@ fn name_nets(
         VirtualNet { name, polarity: first.polarity, rails }
     };
     sets.into_values().enumerate().map(net).collect()
+}
+
+/// Where the cells may come to stand that join two rails of `polarity` through their own pins.
+fn tall_cells(design: &Design, polarity: Polarity, row_height: Dbu) -> impl Iterator<Item = Rect> {
+    let joins_rails = move |&cell: &InstanceId| {
+        let master = design.master(cell);
+        let levels = || {
+            rail_pins(&design.tech, master)
+                .filter(|pin| pin.polarity == polarity)
+                .map(|pin| pin.shape.rect.y1 / row_height)
+        };
+        master.size.y > row_height && master.class.is_row_cell() && levels().min() != levels().max()
+    };
+    let reach = move |cell: InstanceId| if design.instances[cell].fixed { 0 } else { row_height };
+    design
+        .instances
+        .ids()
+        .filter(joins_rails)
+        .map(move |cell| design.outline(cell).grown(reach(cell)))
 }
 
 /// For each of `rails`, which ascend.

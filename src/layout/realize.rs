@@ -8,7 +8,7 @@ use super::rooms::side_of;
 use super::seat::{Seat, Seating, Wish};
 use super::signals::{Controlled, STEMS, Signals};
 use super::stance::master_of;
-use super::{Prepared, Realized};
+use super::{Prepared, Realized, advice};
 use crate::base::geometry::{Dbu, Orient, Place, Point, Rect};
 use crate::base::message::{Error, Result, Warnings};
 use crate::design::control::ControlStyle;
@@ -68,7 +68,7 @@ pub fn realize(
     signals.wire_recyclers(recyclers)?;
     edits.new_instances = instances;
 
-    let legalized = legalize(design, &Request { obstacles: &outlines })?;
+    let legalized = legalize(design, &Request { obstacles: &outlines, ..Request::default() })?;
     if !plan.switches.is_empty() && !legalized.removed_fillers.is_empty() {
         warnings.add(
             "fillers-removed",
@@ -76,6 +76,7 @@ pub fn realize(
         );
     }
     (edits.moves, edits.removed_instances) = (legalized.moves, legalized.removed_fillers);
+    advice::refuse_strays(design, wiring, &edits)?;
     binder.rebind(&mut edits)?;
     Ok(Realized { edits, feeder_length: design.tech.microns(feeder_length) })
 }

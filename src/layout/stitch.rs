@@ -7,10 +7,10 @@
 use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
 
-use super::detach::vertical;
 use super::gauge::{Gauge, Track};
 use super::obstacles::{Obstacles, spacing};
 use super::vias::{Stack, round_down, round_up};
+use super::wires::vertical;
 use crate::base::geometry::{Dbu, Point, Rect};
 use crate::base::message::Result;
 use crate::base::sets::DisjointSets;
@@ -78,7 +78,25 @@ impl<'a> Stitcher<'a> {
     /// A strap beside each of `straps`, which ascend, and `per_pitch - 1` more between each two.
     pub fn mesh(&mut self, straps: &[&Strap], per_pitch: usize, obstacles: &mut Obstacles) {
         for wanted in self.wanted(straps, per_pitch.max(1) as Dbu) {
-            for run in self.best_runs(&wanted, obstacles) {
+            self.stand(&wanted, obstacles);
+        }
+    }
+
+    /// A strap over all the rails near each of `xs`.
+    pub fn stand_at(&mut self, xs: impl Iterator<Item = Dbu>, obstacles: &mut Obstacles) {
+        xs.for_each(|x| self.stand(&Wanted { x, offset: 0, ys: Dbu::MIN..=Dbu::MAX }, obstacles));
+    }
+
+    /// Joins the rails that pass through `area`.
+    pub fn join_within(&mut self, area: Rect, obstacles: &mut Obstacles) {
+        let from = self.rails.partition_point(|rail| rail.y < area.y0);
+        let level = (from..self.rails.len()).take_while(|&rail| self.rails[rail].y <= area.y1);
+        let inside: Vec<usize> = level
+            .filter(|&rail| self.rails[rail].x0 < area.x1 && area.x0 < self.rails[rail].x1)
+            .collect();
+        for pair in inside.windows(2) {
+            let is_apart = self.joined.find(pair[0]) != self.joined.find(pair[1]);
+            if let Some(run) = is_apart.then(|| self.link(pair[0], pair[1], obstacles)).flatten() {
                 self.add(run, obstacles);
             }
         }
@@ -117,6 +135,16 @@ impl<'a> Stitcher<'a> {
                     edits,
                 );
             }
+        }
+    }
+
+    pub fn straps(&self) -> impl Iterator<Item = Rect> {
+        self.runs.iter().map(|run| self.strap_of(run).rect)
+    }
+
+    fn stand(&mut self, wanted: &Wanted, obstacles: &mut Obstacles) {
+        for run in self.best_runs(wanted, obstacles) {
+            self.add(run, obstacles);
         }
     }
 

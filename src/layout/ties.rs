@@ -1,13 +1,15 @@
-//! Keeps a true supply in one piece where only its rails held it together.
+//! Keeps each true supply in one piece.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::Prepared;
 use super::obstacles::Obstacles;
+use super::prepare::Wiring;
+use super::stitch::Stitcher;
 use crate::base::geometry::{Dbu, Rect};
-use crate::base::message::Warnings;
+use crate::base::message::{Result, Warnings};
 use crate::base::sets::DisjointSets;
-use crate::design::grid::Strap;
+use crate::design::grid::{RailId, Strap};
 use crate::design::model::{Design, SupplyId};
 use crate::design::technology::{LayerKind, Shape};
 
@@ -19,10 +21,51 @@ pub struct Tie {
     pub straps: [Dbu; 2],
 }
 
-/// The fewest ties that join the straps which feed switches: a spanning forest, in the rooms' order.
-pub fn ties(design: &Design, prepared: &Prepared, warnings: &mut Warnings) -> Vec<Tie> {
-    let wiring = &prepared.wiring;
+/// Joins the pieces of each true supply: rails that no strap crosses, and straps that feed switches.
+pub fn keep_whole(design: &Design, prepared: &mut Prepared, warnings: &mut Warnings) -> Result<()> {
     let mut pieces = pieces(design, prepared);
+    join_loose_rails(design, prepared, &mut pieces, warnings)?;
+    prepared.wiring.ties = ties(design, prepared, &mut pieces, warnings);
+    Ok(())
+}
+
+/// Stitches each true rail that reaches no strap to a neighbour that does.
+fn join_loose_rails(
+    design: &Design,
+    prepared: &mut Prepared,
+    pieces: &mut DisjointSets,
+    warnings: &mut Warnings,
+) -> Result<()> {
+    let Wiring { grid, gauge, obstacles, net_of, .. } = &mut prepared.wiring;
+    let straps = grid.straps.iter().filter_map(|strap| wire_of(obstacles, strap, strap.y0));
+    let strapped: BTreeSet<usize> = straps.map(|wire| pieces.find(wire)).collect();
+    let mut by_supply: BTreeMap<SupplyId, (Vec<RailId>, Vec<bool>)> = BTreeMap::new();
+    for (id, rail) in grid.rails.entries().filter(|&(id, _)| net_of[id].is_none()) {
+        let is_fed = rail.wires.iter().any(|wire| strapped.contains(&pieces.find(wire.0 as usize)));
+        by_supply.entry(rail.supply).or_default().extend([(id, is_fed)]);
+    }
+    for (supply, (rails, fed)) in
+        by_supply.into_iter().filter(|(_, (_, fed))| fed.contains(&false) && fed.contains(&true))
+    {
+        let (name, mut stitcher) =
+            (&design.supplies[supply].name, Stitcher::new(design, grid, *gauge, &rails)?);
+        let loose = fed.iter().filter(|&&is_fed| !is_fed).count();
+        stitcher.join_strays(Some(fed), obstacles);
+        stitcher.draw(|_| name, &mut prepared.edits);
+        let added = stitcher.straps().count();
+        warnings.add("loose-rails", format!("{loose} rails of {name} reach no strap; {added} short straps now join them to their neighbours"));
+    }
+    Ok(())
+}
+
+/// The fewest ties that join the straps which feed switches: a spanning forest, in the rooms' order.
+fn ties(
+    design: &Design,
+    prepared: &Prepared,
+    pieces: &mut DisjointSets,
+    warnings: &mut Warnings,
+) -> Vec<Tie> {
+    let wiring = &prepared.wiring;
     let mut ties = Vec::new();
     let mut counts: BTreeMap<SupplyId, usize> = BTreeMap::new();
     for (index, room) in prepared.rooms.iter().enumerate() {
