@@ -1,10 +1,15 @@
 //! Brings an input to the state that gating starts from, and finds the part of it to gate.
 
 use super::context::Context;
-use crate::base::message::{Result, Warnings};
-use crate::design::grid::{PowerGrid, RailId};
-use crate::design::model::Design;
+use super::settings::Emit;
+use crate::base::message::{Error, Result, Warnings};
+use crate::design::gated::Gated;
+use crate::design::grid::PowerGrid;
+use crate::design::model::{Design, NetId};
+use crate::emit;
+use crate::format::def::Def;
 use crate::format::source::Source;
+use crate::layout::{self, Scheme};
 
 /// An input that needed edits before it could be gated.
 pub struct Restored {
@@ -14,21 +19,41 @@ pub struct Restored {
 }
 
 /// `None` when `design` can be gated as it is.
-pub fn restore(
-    _context: &Context,
-    _def: &crate::format::def::Def,
-    _design: &Design,
-    _warnings: &mut Warnings,
-) -> Result<Option<Restored>> {
-    Ok(None)
+pub fn restore(context: &Context, def: &Def, design: &Design, warnings: &mut Warnings) -> Result<Option<Restored>> {
+    let gating = &context.settings.gating;
+    let gated = Gated::of(design);
+    let mut edits = match gated.switches.len() {
+        0 => layout::draw_grid(design, warnings)?,
+        _ if gating.redo => Some(layout::undo(design)?),
+        count => {
+            let net = &design.supplies[gated.switches[0].virtual_supply].name;
+            let message = format!("the design is gated already: it has {count} switches, on {net}");
+            return Err(Error::new("already-gated", message).with_help("pass --redo to take them out first, or measure it with `rowgate analyze`"));
+        }
+    };
+    let routed: Vec<NetId> = design.nets.ids().filter(|&net| design.nets[net].routed).collect();
+    if gating.rip_up && !routed.is_empty() {
+        warnings.add("ripped-up", format!("the routing of {} signal nets was removed", routed.len()));
+        let edits = edits.get_or_insert_default();
+        edits.ripped_nets = routed.into_iter().filter(|net| edits.removed_nets.binary_search(net).is_err()).collect();
+    }
+    let wants_eco = context.settings.emit.contains(&Emit::Eco);
+    Ok(edits.map(|edits| Restored {
+        source: Source { text: emit::def::render(def, design, &edits), ..context.job.def.clone() },
+        eco: if wants_eco { emit::eco::render(design, &edits) } else { String::new() },
+    }))
 }
 
-/// The rails, of both polarities, of the part to gate.
-pub fn domain(
-    _context: &Context,
-    _design: &Design,
-    grid: &PowerGrid,
-    _warnings: &mut Warnings,
-) -> Result<Vec<RailId>> {
-    Ok(grid.rails.ids().collect())
+/// The rails of the part to gate: those of one supply or, for recycling, of both.
+pub fn domain(context: &Context, design: &Design, grid: &PowerGrid, _warnings: &mut Warnings) -> Result<Scheme> {
+    let gating = &context.settings.gating;
+    let mut scheme = Scheme::whole(grid, gating.gate.polarity(), gating.topology);
+    scheme.straps_per_pitch = gating.straps_per_pitch;
+    if context.settings.sleep.recycle.is_some() {
+        scheme.rails = grid.rails.ids().collect();
+    }
+    match &gating.region {
+        Some(name) => scheme.within_region(design, grid, name),
+        None => Ok(scheme),
+    }
 }

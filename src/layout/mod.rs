@@ -27,7 +27,7 @@ pub use self::plain_grid::draw_grid;
 pub use self::prepare::prepare;
 pub use self::realize::realize;
 pub use self::scheme::Scheme;
-pub use self::undo::{rip_up, undo};
+pub use self::undo::undo;
 use crate::base::units::Microns;
 
 use crate::design::edits::Edits;

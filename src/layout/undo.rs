@@ -1,4 +1,4 @@
-//! Takes earlier work out of a design, so that it can be gated afresh.
+//! Takes our own gating out of a design, so that it can be gated afresh.
 
 use std::collections::BTreeMap;
 
@@ -16,14 +16,6 @@ use crate::design::gated::Gated;
 use crate::design::grid::{PowerGrid, Rail};
 use crate::design::model::{Design, Metal, SupplyId, WireId};
 use crate::design::technology::{LayerKind, Shape};
-
-/// Drops the detailed routing of every signal net.
-pub fn rip_up(design: &Design) -> Edits {
-    Edits {
-        ripped_nets: design.nets.ids().filter(|&net| design.nets[net].routed).collect(),
-        ..Edits::default()
-    }
-}
 
 /// Removes the cells, nets and metal that rowgate added, and ties each rail to its true straps again.
 /// Cells keep their places. The vias to the straps are ours, as the first ones are gone.
