@@ -36,10 +36,7 @@ pub fn reconnect(
 ) -> Result<Rebound> {
     let def = def::parse(&job.def)?;
     let design = link::link(&def, &job.lefs(lefs), warnings)?;
-    let edits = crate::design::edits::Edits::default();
-    if true {
-        todo!()
-    }
+    let edits = crate::layout::reconnect(&design)?;
     let mut files = vec![("def", job.def.encode(emit::def::render(&def, &design, &edits)))];
     files.extend(with_eco.then(|| ("eco.tcl", emit::eco::render(&design, &edits).into())));
     Ok(Rebound { pins: edits.rebound_pins.len(), files })

@@ -2,7 +2,7 @@
 
 use super::context::Context;
 use super::{intake, sleep};
-use crate::base::message::{Error, Result, Warnings};
+use crate::base::message::{Result, Warnings};
 use crate::design::control::ControlStyle;
 use crate::design::edits::Edits;
 use crate::design::grid::{PowerGrid, RailId};
@@ -62,29 +62,14 @@ impl<'a> Workshop<'a> {
 
         context.progress.stage("rewire");
         let (grid, family) = (PowerGrid::of(&design), context.family(&design));
-        let gating = &context.settings.gating;
-        let rails = sleep::rails(
-            context,
-            &design,
-            &grid,
-            intake::domain(context, &design, &grid, &mut warnings)?,
-        )?;
-        if let Some(&rail) =
-            rails.iter().find(|&&rail| family.of(grid.rails[rail].polarity).next().is_none())
-        {
-            let kind = ["footer", "header"][grid.rails[rail].polarity as usize];
-            return Err(Error::new(
-                "switch-polarity",
-                format!("none of the switch cells is a {kind}"),
-            )
-            .with_help("change --gate, or name such a cell with --switch-cell"));
-        }
-        let scheme =
-            Scheme { rails, topology: gating.topology, straps_per_pitch: gating.straps_per_pitch };
+        let domain = intake::domain(context, &design, &grid, &mut warnings)?;
+        let rails = sleep::rails(context, &design, &grid, domain.rails)?;
+        let scheme = Scheme { rails, ..domain };
         let prepared =
             layout::prepare(&design, &grid, &family, &context.profile, &scheme, &mut warnings)?;
         let earlier_eco = restored.as_ref().map_or("", |restored| &restored.eco);
-        let rails = scheme.rails;
+        let mut rails: Vec<_> = prepared.nets.iter().flat_map(|net| &net.rails).copied().collect();
+        rails.sort_unstable();
         work(
             &Workshop { context, source, design, earlier_eco, family, def, rails, prepared },
             warnings,
