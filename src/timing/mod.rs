@@ -17,6 +17,8 @@ mod graph;
 mod names;
 mod paths;
 mod steiner;
+#[cfg(test)]
+mod tests;
 mod windows;
 mod wires;
 
