@@ -57,9 +57,10 @@ impl Upf {
         if let [only] = self.domains.values().filter(fits).collect::<Vec<_>>()[..] {
             return Ok(only);
         }
-        let problem = name.map_or("the UPF does not single out one domain to gate".into(), |name| {
-            format!("the UPF has no domain `{name}`")
-        });
+        let problem = name
+            .map_or("the UPF does not single out one domain to gate".into(), |name| {
+                format!("the UPF has no domain `{name}`")
+            });
         let help = format!("pass --domain with one of {}", some_of(self.domains.keys()));
         Err(Error::new("upf-domain", problem).with_help(help))
     }
@@ -147,7 +148,8 @@ impl Reader {
         else {
             return fault("an area needs a domain, and four coordinates in microns");
         };
-        self.domain(name)?.area = Some([x0.min(x1), y0.min(y1), x0.max(x1), y0.max(y1)].map(Microns));
+        self.domain(name)?.area =
+            Some([x0.min(x1), y0.min(y1), x0.max(x1), y0.max(y1)].map(Microns));
         Ok(())
     }
 
@@ -197,7 +199,8 @@ mod tests {
     #[test]
     fn an_instance_belongs_to_the_nearest_element_above_it() {
         let upf = read(INTENT).unwrap();
-        let names = ["u1", "u_cpu/u1", r"u_cpu\/fpu\/u1", "u_cpu/timer/u1", "lane[3]/u1", "u_cpu2/u1"];
+        let names =
+            ["u1", "u_cpu/u1", r"u_cpu\/fpu\/u1", "u_cpu/timer/u1", "lane[3]/u1", "u_cpu2/u1"];
         let domains = names.map(|name| &upf.domain_of(name).unwrap().name);
         assert_eq!(domains, ["TOP", "CPU", "FPU", "TOP", "CPU", "TOP"]);
     }
@@ -209,7 +212,9 @@ mod tests {
         assert_eq!(upf.choose(Some("FPU")).unwrap().elements, ["u_cpu/fpu"]);
         let error = upf.choose(Some("GPU")).unwrap_err();
         assert_eq!(error.help.unwrap(), "pass --domain with one of TOP, CPU, FPU");
-        assert!(read("create_power_domain A; create_power_domain B").unwrap().choose(None).is_err());
+        assert!(
+            read("create_power_domain A; create_power_domain B").unwrap().choose(None).is_err()
+        );
     }
 
     #[test]

@@ -74,7 +74,7 @@ impl<'a> Names<'a> {
             .collect();
 
         let is_exact = |&id: &u32| glob_matches(pattern, &self.spelling(kind, id));
-        if (is_literal || pattern.contains('\\')) && found.iter().any(is_exact) {
+        if (is_literal || pattern.contains(['\\', '['])) && found.iter().any(is_exact) {
             found.retain(is_exact);
         }
         found.sort_unstable();

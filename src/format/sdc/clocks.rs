@@ -185,7 +185,7 @@ impl Reader<'_> {
             source.iter().flat_map(|&s| self.netlist.related(s, Kind::Net)).collect();
         // The last one defined is the nearest, when generated clocks follow each other.
         for (index, clock) in self.constraints.clocks.iter().enumerate().rev() {
-            fuel.spend(self.netlist.size())?;
+            self.spend_on_search(fuel)?;
             if self.netlist.nets_reached(&clock.sources).iter().any(|net| nets.contains(net)) {
                 return Ok(Some(index as u32));
             }

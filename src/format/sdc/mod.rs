@@ -21,7 +21,8 @@ use crate::base::message::{Error, Result, Warnings, some_of};
 
 /// No time or load in a constraint may be larger, in picoseconds or femtofarads: one second.
 const LARGEST: f64 = 1e12;
-const FUEL_PER_CELL: usize = 8192;
+/// Fuel for each cell, net and port: enough to list them all several times.
+const FUEL_PER_OBJECT: usize = 512;
 
 #[derive(Clone, Debug)]
 pub struct Sdc {
@@ -113,7 +114,7 @@ impl tcl::Host for Reader<'_> {
     }
 
     fn allowance(&self) -> usize {
-        FUEL_PER_CELL * self.netlist.size()
+        FUEL_PER_OBJECT * self.netlist.size()
     }
 }
 
@@ -128,6 +129,11 @@ impl Reader<'_> {
             self.ignored.insert(format!("{name} {}", excerpt(option)));
         }
         action(self, &given, fuel)
+    }
+
+    /// Pays for one look at the whole netlist, which takes time but builds no text.
+    fn spend_on_search(&self, fuel: &mut Fuel) -> Outcome<()> {
+        fuel.spend(self.netlist.size() / 16)
     }
 
     fn ignore(&mut self, what: &str) {

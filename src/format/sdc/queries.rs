@@ -197,7 +197,9 @@ impl Reader<'_> {
             let named = (0..).zip(clocks).filter(|(_, clock)| glob_matches(pattern, &clock.name));
             named.map(|(id, _)| Object::Clock(id)).collect()
         } else {
-            fuel.spend(if pattern.contains(['*', '?']) { self.netlist.size() } else { 0 })?;
+            if pattern.contains(['*', '?']) {
+                self.spend_on_search(fuel)?;
+            }
             self.netlist.find(kind, pattern)
         };
         fuel.spend(32 * found.len())?;
@@ -302,7 +304,7 @@ impl Reader<'_> {
 
     fn all_registers(&mut self, given: &Arguments, fuel: &mut Fuel) -> Outcome {
         let netlist = self.netlist;
-        fuel.spend(8 * netlist.size())?;
+        fuel.spend(netlist.size())?;
         let mut clock_pins = netlist.register_pins(RegisterPins::Clock);
         if let Some(list) = given.value("clock") {
             let clocks = self.clocks(list, fuel)?.into_iter();

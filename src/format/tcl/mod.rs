@@ -28,7 +28,7 @@ use crate::base::message::{Error, Result, some_of};
 /// Brackets, bodies, calls and parentheses inside each other.
 const MAX_DEPTH: usize = 100;
 /// What any script may spend, before the allowances for its length and its host.
-const BASE_FUEL: usize = 256 << 20;
+const BASE_FUEL: usize = 64 << 20;
 const FUEL_PER_SOURCE_BYTE: usize = 64;
 const FUEL_PER_COMMAND: usize = 200;
 /// Commands that would reach outside the file.

@@ -55,7 +55,10 @@ fn bus_bits_need_no_escapes() {
 
 #[test]
 fn expressions_follow_tcl() {
-    check("say [expr 1 + 2 * 3] [expr {7 / 2}] [expr -7/2] [expr 7 / 2.0] [expr 2**3**2]", "7|3|-4|3.5|512");
+    check(
+        "say [expr 1 + 2 * 3] [expr {7 / 2}] [expr -7/2] [expr 7 / 2.0] [expr 2**3**2]",
+        "7|3|-4|3.5|512",
+    );
     check("set p 10; say [expr $p * .2] [expr {1e-1 * $p}] [expr max(1, $p) % 4]", "2.0|1.0|2");
     check(r#"say [expr {"a" eq "a" && 2 > 10}] [expr {"b" in {a b} ? round(2.6) : 0}]"#, "0|3");
     check("say [expr {[info exists x] && $x > 1}] [expr {1 || [say no]}]", "0|1");
@@ -66,7 +69,10 @@ fn branches_loops_and_procedures_run() {
     check("if {0} {say a} elseif {1} then {say b} else {say c}; if no {say d} {say e}", "b|e");
     check("foreach {a b} {1 2 3} c {x y} {say $a$b$c}", "12x|3y");
     check("for {set i 0} {1} {incr i} {if {$i == 1} continue; if {$i > 2} break; say $i}", "0|2");
-    check("set g 5; proc f {a {b 2} args} {global g; return $a$b$g$args}; say [f 1] [f 1 3 4]", "125|1354");
+    check(
+        "set g 5; proc f {a {b 2} args} {global g; return $a$b$g$args}; say [f 1] [f 1 3 4]",
+        "125|1354",
+    );
     check("switch -glob ab {x {say 1} a* - y {say 2} default {say 3}}", "2");
     check("say [catch {error oops} why] $why; return; say late", "1|oops");
 }
@@ -76,7 +82,10 @@ fn lists_and_strings_work() {
     check("set l {a b c}; say [lreplace $l [lsearch $l b] 1] [lreplace $l -1 -1]", "a c|a b c");
     check("say [lsearch -inline -all -not -exact {a b c} b] [lindex {a {b c}} end 0]", "a c|b");
     check("lappend l b {a c}; say [llength $l] [lsort $l] [join [split a,b ,] -]", "2|{a c} b|a-b");
-    check("say [string match a* ab] [string map {a bb} aca] [format %s%02d_%.1f u 3 0.26]", "1|bbcbb|u03_0.3");
+    check(
+        "say [string match a* ab] [string map {a bb} aca] [format %s%02d_%.1f u 3 0.26]",
+        "1|bbcbb|u03_0.3",
+    );
     check("array set a {y 1 x 2}; say [array names a] [string range abcd 1 end-1]", "x y|bc");
 }
 
@@ -98,7 +107,8 @@ fn errors_point_at_their_line() {
 
 #[test]
 fn nothing_reaches_outside_the_file() {
-    for command in ["exec true", "open x w", "source x.sdc", "catch {file mkdir x}", "::socket a 1"] {
+    for command in ["exec true", "open x w", "source x.sdc", "catch {file mkdir x}", "::socket a 1"]
+    {
         check_refused(command, "tcl-refused", 1);
     }
 }

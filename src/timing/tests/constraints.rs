@@ -25,15 +25,24 @@ fn the_critical_delay_is_the_period_minus_the_slack() {
 fn port_delays_count_from_their_clock() {
     check_pipe("set_input_delay 300 -clock clk i", "clk 695");
     check_pipe("set_input_delay 300 -clock clk -clock_fall i", "clk 195");
-    check_pipe("set_output_delay -clock clk -max 400 o; set_output_delay -clock clk -min 900 o", "clk 550");
+    check_pipe(
+        "set_output_delay -clock clk -max 400 o; set_output_delay -clock clk -min 900 o",
+        "clk 550",
+    );
     check_pipe("set_input_delay 900 -clock clk i; set_input_delay 300 -clock clk i", "clk 695");
     check_pipe("set_input_delay 900 -clock clk [all_inputs]; set_false_path -from i", "clk 845");
 }
 
 #[test]
 fn latency_and_uncertainty_move_the_edges() {
-    check_pipe("set_clock_uncertainty 40 [all_clocks]; set_clock_uncertainty -hold 90 clk", "clk 805");
-    check_pipe("set_clock_uncertainty 40 clk; set_clock_uncertainty -from clk -to clk 10", "clk 835");
+    check_pipe(
+        "set_clock_uncertainty 40 [all_clocks]; set_clock_uncertainty -hold 90 clk",
+        "clk 805",
+    );
+    check_pipe(
+        "set_clock_uncertainty 40 clk; set_clock_uncertainty -from clk -to clk 10",
+        "clk 835",
+    );
     let outside = "create_clock -name v -period 1000; set_output_delay 0 -clock v o";
     check_pipe(&format!("{outside}; set_clock_latency 200 clk"), "clk 845, v 750");
 }
@@ -58,7 +67,12 @@ fn units_are_the_librarys_until_set() {
 #[test]
 fn false_paths_go_by_start_way_and_end() {
     check_fork("", "v 880");
-    for points in ["-from i1", "-through b/Y", "-through [get_nets n]", "-from v -through b -through g/A -to o"] {
+    for points in [
+        "-from i1",
+        "-through b/Y",
+        "-through [get_nets n]",
+        "-from v -through b -through g/A -to o",
+    ] {
         check_fork(&format!("set_false_path {points}"), "v 980");
     }
     for points in ["-from i2", "-through g/Y -through b/Y", "-hold -from i1", "-rise_from i1"] {
@@ -70,9 +84,15 @@ fn false_paths_go_by_start_way_and_end() {
 
 #[test]
 fn multicycle_paths_and_limits_change_the_time_allowed() {
-    check_fork("set_multicycle_path 2 -setup -from i1; set_multicycle_path 1 -hold -from i1", "v 980");
+    check_fork(
+        "set_multicycle_path 2 -setup -from i1; set_multicycle_path 1 -hold -from i1",
+        "v 980",
+    );
     check_fork("set_max_delay 200 -from i1; set_multicycle_path 2 -from i1 -to o", "v 80");
-    check_pipe("set_multicycle_path 3 -from a/CK; set_multicycle_path 2 -from clk -to clk", "clk 2845");
+    check_pipe(
+        "set_multicycle_path 3 -from a/CK; set_multicycle_path 2 -from clk -to clk",
+        "clk 2845",
+    );
     check_pipe("set_max_delay 70 -to o", "clk 20");
     let timed = check_pipe("set_multicycle_path 2 -to [all_registers -data_pins]", "clk 1845");
     assert_eq!(timed.timer.nominal().clocks[0].critical_ps, 155.0);
@@ -152,7 +172,8 @@ fn the_output_of_write_sdc_is_read() {
 
 #[test]
 fn a_warning_names_what_is_ignored() {
-    let timed = check_pipe("set_max_fanout 8 [current_design]; set_load -odd 1 o", "clk 845, sdc-ignored");
+    let timed =
+        check_pipe("set_max_fanout 8 [current_design]; set_load -odd 1 o", "clk 845, sdc-ignored");
     assert!(timed.warnings[0].ends_with("set_load -odd, set_max_fanout"), "{:?}", timed.warnings);
 }
 

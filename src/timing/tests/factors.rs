@@ -43,7 +43,10 @@ fn paths_come_worst_first() {
     let Timed { design, timer, .. } = time(FORK, PORTS).unwrap();
     let paths = timer.longest_paths(&design, &[1.0, 2.0], 10);
     let summary: Vec<_> = paths.iter().map(|p| (&*p.start, &*p.end, p.critical_ps)).collect();
-    assert_eq!(summary, [("i1", "o", 140.0), ("i1", "o", 140.0), ("i2", "o", 40.0), ("i2", "o", 40.0)]);
+    assert_eq!(
+        summary,
+        [("i1", "o", 140.0), ("i1", "o", 140.0), ("i2", "o", 40.0), ("i2", "o", 40.0)]
+    );
     assert_eq!(paths[0].stages, [(InstanceId(0), 100.0), (InstanceId(1), 20.0)]);
 }
 
@@ -56,7 +59,8 @@ fn criticality_is_the_log_sum_exp_of_every_path() {
     assert_eq!(paths[0].critical_ps, timer.analyze(&factors).clocks[0].critical_ps);
     for softness in [0.5, 10.0, 200.0] {
         let budget = paths[0].critical_ps - 5.0;
-        let sum: f32 = paths.iter().map(|path| ((path.critical_ps - budget) / softness).exp()).sum();
+        let sum: f32 =
+            paths.iter().map(|path| ((path.critical_ps - budget) / softness).exp()).sum();
         let (value, _) = timer.criticality(&factors, &[budget], softness);
         assert!((value - softness * sum.ln()).abs() < 0.01, "{value} at {softness}");
     }
@@ -78,7 +82,10 @@ fn the_gradient_agrees_with_finite_differences() {
                 timer.criticality(&moved, &budgets, 20.0).0
             });
             let difference = (above - below) / (2.0 * STEP);
-            assert!((slope - difference).abs() < 0.03 + 0.002 * slope.abs(), "{slope} {difference}");
+            assert!(
+                (slope - difference).abs() < 0.03 + 0.002 * slope.abs(),
+                "{slope} {difference}"
+            );
         }
     }
 }

@@ -17,27 +17,73 @@ use crate::format::source::Source;
 
 /// In picoseconds and femtofarads. `INV_X2` alone has a delay that grows with slew and load.
 fn library() -> Library {
-    let tables = |names: [&str; 2], ps| names.map(|name| format!("{name}(scalar) {{ values(\"{ps}\"); }}")).concat();
-    let timing = |from: &str, how: &str, tables: String| format!("timing() {{ related_pin: \"{from}\"; {how}; {tables} }}");
+    let tables = |names: [&str; 2], ps| {
+        names.map(|name| format!("{name}(scalar) {{ values(\"{ps}\"); }}")).concat()
+    };
+    let timing = |from: &str, how: &str, tables: String| {
+        format!("timing() {{ related_pin: \"{from}\"; {how}; {tables} }}")
+    };
     let arc = |from, how, ps| timing(from, how, tables(["cell_rise", "cell_fall"], ps));
     let setup = |from, how| timing(from, how, tables(["rise_constraint", "fall_constraint"], 5));
-    let input = |name: &str, body: String| format!("pin({name}) {{ direction: input; capacitance: 1; {body} }}");
-    let inputs = |names: &str| names.split(' ').map(|name| input(name, String::new())).collect::<String>();
-    let output = |name: &str, function: &str, body: String| format!("pin({name}) {{ direction: output; function: \"{function}\"; {body} }}");
+    let input = |name: &str, body: String| {
+        format!("pin({name}) {{ direction: input; capacitance: 1; {body} }}")
+    };
+    let inputs =
+        |names: &str| names.split(' ').map(|name| input(name, String::new())).collect::<String>();
+    let output = |name: &str, function: &str, body: String| {
+        format!("pin({name}) {{ direction: output; function: \"{function}\"; {body} }}")
+    };
     let (follows, inverts) = ("timing_sense: positive_unate", "timing_sense: negative_unate");
     let (rising, before_rising) = ("timing_type: rising_edge", "timing_type: setup_rising");
-    let sloped = ["cell_rise", "cell_fall"].map(|name| format!("{name}(grid) {{ values(\"10, 30\", \"20, 40\"); }}"));
+    let sloped = ["cell_rise", "cell_fall"]
+        .map(|name| format!("{name}(grid) {{ values(\"10, 30\", \"20, 40\"); }}"));
     let cells = [
         ("BUF_X1", inputs("A") + &output("Y", "A", arc("A", follows, 100))),
         ("INV_X1", inputs("A") + &output("Y", "!A", arc("A", inverts, 10))),
         ("INV_X2", inputs("A") + &output("Y", "!A", timing("A", inverts, sloped.concat()))),
         ("AND2_X1", inputs("A B") + &output("Y", "A&B", arc("A B", follows, 20))),
-        ("MUX2_X1", inputs("A B S") + &output("Y", "A&!S|B&S", arc("A B", follows, 30) + &arc("S", "timing_sense: non_unate", 30))),
+        (
+            "MUX2_X1",
+            inputs("A B S")
+                + &output(
+                    "Y",
+                    "A&!S|B&S",
+                    arc("A B", follows, 30) + &arc("S", "timing_sense: non_unate", 30),
+                ),
+        ),
         ("TIELO", output("Y", "0", String::new())),
-        ("TBUF_X1", inputs("A EN") + &output("Y", "A", "three_state: \"!EN\";".to_owned() + &arc("A", follows, 40) + &arc("EN", "timing_type: three_state_enable", 45))),
-        ("DFF_X1", "ff(IQ, IQN) { clocked_on: CK; next_state: D; }".to_owned() + &inputs("CK") + &input("D", setup("CK", before_rising)) + &output("Q", "IQ", arc("CK", rising, 50))),
-        ("LATCH_X1", "latch(IQ, IQN) { enable: G; data_in: D; }".to_owned() + &inputs("G") + &input("D", setup("G", "timing_type: setup_falling")) + &output("Q", "IQ", arc("G", rising, 60) + &arc("D", follows, 55))),
-        ("CLKGATE_X2", "clock_gating_integrated_cell: latch_posedge;".to_owned() + &inputs("CK") + &input("E", setup("CK", before_rising)) + &output("GCK", "CK&E", arc("CK", follows, 70))),
+        (
+            "TBUF_X1",
+            inputs("A EN")
+                + &output(
+                    "Y",
+                    "A",
+                    "three_state: \"!EN\";".to_owned()
+                        + &arc("A", follows, 40)
+                        + &arc("EN", "timing_type: three_state_enable", 45),
+                ),
+        ),
+        (
+            "DFF_X1",
+            "ff(IQ, IQN) { clocked_on: CK; next_state: D; }".to_owned()
+                + &inputs("CK")
+                + &input("D", setup("CK", before_rising))
+                + &output("Q", "IQ", arc("CK", rising, 50)),
+        ),
+        (
+            "LATCH_X1",
+            "latch(IQ, IQN) { enable: G; data_in: D; }".to_owned()
+                + &inputs("G")
+                + &input("D", setup("G", "timing_type: setup_falling"))
+                + &output("Q", "IQ", arc("G", rising, 60) + &arc("D", follows, 55)),
+        ),
+        (
+            "CLKGATE_X2",
+            "clock_gating_integrated_cell: latch_posedge;".to_owned()
+                + &inputs("CK")
+                + &input("E", setup("CK", before_rising))
+                + &output("GCK", "CK&E", arc("CK", follows, 70)),
+        ),
     ];
     let cells = cells.map(|(name, body)| format!("cell({name}) {{ {body} }}\n")).concat();
     let text = format!(
@@ -65,8 +111,11 @@ fn netlist(cells: &str) -> Design {
         writeln!(pins, "- {net} + NET {net} + DIRECTION {direction} ;").unwrap();
         write!(terminals, "( PIN {net} )").unwrap();
     }
-    let nets: String = nets.iter().map(|(net, terminals)| format!("- {net} {terminals} ;\n")).collect();
-    let section = |(name, body): (&str, String)| format!("{name} {} ;\n{body}END {name}\n", body.lines().count());
+    let nets: String =
+        nets.iter().map(|(net, terminals)| format!("- {net} {terminals} ;\n")).collect();
+    let section = |(name, body): (&str, String)| {
+        format!("{name} {} ;\n{body}END {name}\n", body.lines().count())
+    };
     let sections = [("COMPONENTS", components), ("PINS", pins), ("NETS", nets)].map(section);
     design(&[DEMO_LEF], &def_with(&sections.concat()))
 }
@@ -92,7 +141,8 @@ fn time(cells: &str, sdc: &str) -> Result<Timed> {
 fn check(cells: &str, sdc: &str, expected: &str) -> Timed {
     let timed = time(cells, sdc).unwrap();
     let clocks = timed.timer.nominal().clocks.iter();
-    let slacks = clocks.map(|clock| format!("{} {}", clock.name, clock.worst_slack_ps.round() + 0.0));
+    let slacks =
+        clocks.map(|clock| format!("{} {}", clock.name, clock.worst_slack_ps.round() + 0.0));
     let codes = timed.warnings.iter().map(|text| text.split(':').next().unwrap().to_owned());
     assert_eq!(slacks.chain(codes).collect::<Vec<_>>().join(", "), expected, "{sdc}");
     timed

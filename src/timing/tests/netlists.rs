@@ -4,7 +4,7 @@ use super::*;
 
 /// `PIPE`, with 100 ps of clock tree before `a` and 200 ps before `z`.
 pub const TREE: &str = "t BUF_X1 A=clk Y=k; s BUF_X1 A=k Y=l;
-    a DFF_X1 CK=k D=i Q=q; b BUF_X1 A=q Y=d; z DFF_X1 CK=l D=d";
+    a DFF_X1 CK=k D=i Q=q; b BUF_X1 A=q Y=d; z DFF_X1 CK=l D=d Q=o";
 
 #[test]
 fn without_an_sdc_the_period_is_the_critical_delay() {
@@ -25,7 +25,11 @@ fn a_clock_is_inferred_through_its_gate() {
 #[test]
 fn an_sdc_that_times_nothing_gets_port_delays() {
     check(FORK, "create_clock -name v -period 1000", "v 880, sdc-no-paths");
-    check(PIPE, "create_clock -name c -period 1000 typo", "sdc-no-match, timing-unclocked, sdc-no-paths");
+    check(
+        PIPE,
+        "create_clock -name c -period 1000 typo",
+        "sdc-no-match, timing-unclocked, sdc-no-paths",
+    );
 }
 
 #[test]
@@ -75,7 +79,11 @@ fn a_tie_stops_the_paths_that_it_blocks() {
 
 #[test]
 fn cells_without_liberty_are_counted() {
-    let timed = check(&format!("{FORK}; x XOR2_X1 A=i1 Y=o2; t TAP; f FILL1"), PORTS, "v 880, liberty-missing");
+    let timed = check(
+        &format!("{FORK}; x XOR2_X1 A=i1 Y=o2; t TAP; f FILL1"),
+        PORTS,
+        "v 880, liberty-missing",
+    );
     assert!(timed.warnings[0].contains("1 of 3 cells have no Liberty (XOR2_X1)"));
     let error = time("x XOR2_X1 A=i Y=n; y NOR2_X1 A=n Y=m; b BUF_X1 A=m Y=o", PORTS).err();
     assert_eq!(error.unwrap().code, "liberty-missing");
