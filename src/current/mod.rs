@@ -10,6 +10,8 @@ pub mod pulse;
 mod recorded;
 mod simulate;
 mod stimulus;
+#[cfg(test)]
+mod tests;
 
 use std::ops::Range;
 
