@@ -38,8 +38,22 @@ fn library() -> Source {
         cell("BUF_X4", "A", "Y", "A", 100.0, ["", "function : A;", ""]),
         cell("XOR2_X1", "A, B", "Y", "A B", 10.0, ["", "function : \"A^B\";", ""]),
         cell("NAND2_X1", "A, B", "Y", "A B", 10.0, ["", "function : \"!(A B)\";", ""]),
-        cell("TBUF_X1", "A, EN", "Y", "A EN", 10.0, ["", "function : A; three_state : \"!EN\";", ""]),
-        cell("DFF_X1", "D, CK", "Q", "CK", 50.0, [register, "function : IQ;", "timing_type : rising_edge;"]),
+        cell(
+            "TBUF_X1",
+            "A, EN",
+            "Y",
+            "A EN",
+            10.0,
+            ["", "function : A; three_state : \"!EN\";", ""],
+        ),
+        cell(
+            "DFF_X1",
+            "D, CK",
+            "Q",
+            "CK",
+            50.0,
+            [register, "function : IQ;", "timing_type : rising_edge;"],
+        ),
     ];
     let units = "time_unit : 1ps; capacitive_load_unit (1, ff); nom_voltage : 1;";
     Source::new("t.lib", format!("library (t) {{ {units} {} }}", cells.concat()))
@@ -58,7 +72,9 @@ fn design(cells: &str) -> Design {
         }
     }
     let mut ports = Vec::new();
-    for (net, pins) in nets.iter_mut().filter(|(n, _)| n.starts_with("in") || ["clk", "out"].contains(n)) {
+    for (net, pins) in
+        nets.iter_mut().filter(|(n, _)| n.starts_with("in") || ["clk", "out"].contains(n))
+    {
         let direction = if *net == "out" { "OUTPUT" } else { "INPUT" };
         ports.push(format!("- {net} + NET {net} + DIRECTION {direction} ;"));
         *pins += &format!(" ( PIN {net} )");
@@ -119,9 +135,13 @@ impl Case {
     fn of_cell(&self, name: &str, index: u32) -> Vec<(f32, [f32; 2])> {
         let instance = testing::instance(&self.design, name);
         let round = |value: f32| (value * 100.0).round() / 100.0;
-        let own = self.pulses(index).into_iter().filter(|p| p.instance == instance && p.charge_fc != [0.0; 2]);
-        let mut found: Vec<_> =
-            own.map(|p| (round(p.start_ps + p.duration_ps / 2.0), p.charge_fc.map(round))).collect();
+        let own = self
+            .pulses(index)
+            .into_iter()
+            .filter(|p| p.instance == instance && p.charge_fc != [0.0; 2]);
+        let mut found: Vec<_> = own
+            .map(|p| (round(p.start_ps + p.duration_ps / 2.0), p.charge_fc.map(round)))
+            .collect();
         found.sort_by(|a, b| a.0.total_cmp(&b.0));
         found
     }
@@ -157,10 +177,13 @@ fn a_fall_fills_the_ground_rail_and_a_rise_drains_the_power_rail() {
 #[test]
 fn a_wide_glitch_swings_fully_and_a_narrow_one_dies() {
     let glitch = |buffer| {
-        Case::busy(&format!("b {buffer} A=in Y=late\nx XOR2_X1 A=in B=late Y=g\nv INV_X1 A=g Y=out"))
+        Case::busy(&format!(
+            "b {buffer} A=in Y=late\nx XOR2_X1 A=in B=late Y=g\nv INV_X1 A=g Y=out"
+        ))
     };
     let wide = glitch("BUF_X4").of_cell("v", 0);
-    let expected = [(10.0, returned(RISE)), (20.0, [5.0, 1.0]), (110.0, returned(FALL)), (120.0, [1.0, 5.0])];
+    let expected =
+        [(10.0, returned(RISE)), (20.0, [5.0, 1.0]), (110.0, returned(FALL)), (120.0, [1.0, 5.0])];
     assert_eq!(wide, expected);
     // The two edges are 2 ps apart on ramps of 13.6 ps, so it peaks at 0.574 of 2 + 1 + 1 fC.
     let narrow = glitch("BUF_X1");
@@ -170,7 +193,10 @@ fn a_wide_glitch_swings_fully_and_a_narrow_one_dies() {
 
 #[test]
 fn a_register_pays_for_both_clock_edges_and_the_missing_tree() {
-    let case = Case::with("r DFF_X1 CK=clk D=out Q=out", &Stimulus { activity: 0.0, ..Stimulus::default() });
+    let case = Case::with(
+        "r DFF_X1 CK=clk D=out Q=out",
+        &Stimulus { activity: 0.0, ..Stimulus::default() },
+    );
     let pulses = case.unwrap().of_cell("r", 0);
     // Half the pin's 2 fC on each edge, and half that again for the buffers.
     assert_eq!(pulses.iter().map(|pulse| pulse.1).collect::<Vec<_>>(), [[1.5; 2]; 2]);
@@ -180,7 +206,11 @@ fn a_register_pays_for_both_clock_edges_and_the_missing_tree() {
 #[test]
 fn an_ideal_clock_arrives_within_its_spread() {
     let cells: Vec<_> = (0..40).map(|n| format!("r{n} DFF_X1 CK=clk D=q{n} Q=q{n}")).collect();
-    let stimulus = Stimulus { clock_spread: Some(Seconds::from_pico(80.0)), activity: 0.0, ..Stimulus::default() };
+    let stimulus = Stimulus {
+        clock_spread: Some(Seconds::from_pico(80.0)),
+        activity: 0.0,
+        ..Stimulus::default()
+    };
     let case = Case::with(&cells.join("\n"), &stimulus).unwrap();
     let mut first: Vec<_> = (0..40).map(|n| case.of_cell(&format!("r{n}"), 0)[0].0).collect();
     first.sort_by(f32::total_cmp);
@@ -191,7 +221,9 @@ fn an_ideal_clock_arrives_within_its_spread() {
 fn loops_and_shared_buses_simulate() {
     let latch = Case::busy("p NAND2_X1 A=in1 B=back Y=out\nq NAND2_X1 A=in2 B=out Y=back");
     assert!(latch.mean_charge_fc(64)[1] > 1.0);
-    let bus = Case::busy("p TBUF_X1 A=in1 EN=in2 Y=bus\nq TBUF_X1 A=in3 EN=in4 Y=bus\nv INV_X1 A=bus Y=out");
+    let bus = Case::busy(
+        "p TBUF_X1 A=in1 EN=in2 Y=bus\nq TBUF_X1 A=in3 EN=in4 Y=bus\nv INV_X1 A=bus Y=out",
+    );
     assert!((16..64).contains(&bus.active("v", 64)));
 }
 
@@ -204,7 +236,8 @@ fn activity_is_the_chance_of_a_change() {
 #[test]
 fn a_cycle_depends_on_names_alone() {
     let plain = Case::busy("r DFF_X1 CK=clk D=in Q=q\nx XOR2_X1 A=q B=in Y=out");
-    let other = Case::busy("new INV_X1 A=in2 Y=spare\nx XOR2_X1 A=q B=in Y=out\nr DFF_X1 CK=clk D=in Q=q");
+    let other =
+        Case::busy("new INV_X1 A=in2 Y=spare\nx XOR2_X1 A=q B=in Y=out\nr DFF_X1 CK=clk D=in Q=q");
     for index in 0..32 {
         assert_eq!(plain.of_cell("x", index), other.of_cell("x", index));
     }
@@ -228,17 +261,22 @@ fn fixtures_stay_in_their_span_and_balance_their_rails() {
 #[test]
 fn expected_currents_carry_the_average_charge_in_one_cycle() {
     let simulated = Case::fixture("multiplier6", &Stimulus::default());
-    let expected = Case::fixture("multiplier6", &Stimulus { model: CurrentModel::Expected, ..Stimulus::default() });
+    let expected = Case::fixture(
+        "multiplier6",
+        &Stimulus { model: CurrentModel::Expected, ..Stimulus::default() },
+    );
     assert_eq!(expected.currents.distinct_cycles(), Some(1));
     assert_eq!(expected.pulses(0), expected.pulses(7));
     let ratio = expected.mean_charge_fc(1)[1] / simulated.mean_charge_fc(1024)[1];
     assert!((ratio - 1.0).abs() < 0.15, "{ratio}");
 }
 
-const PAIR: &str = "r DFF_X1 CK=clk D=in[0] Q=core.q\nu INV_X1 A=core.q Y=n\nv INV_X1 A=in[1] Y=out";
+const PAIR: &str =
+    "r DFF_X1 CK=clk D=in[0] Q=core.q\nu INV_X1 A=core.q Y=n\nv INV_X1 A=in[1] Y=out";
 
 fn saif(nets: &str, scope: Option<&str>) -> Result<Recording> {
-    let text = format!("(SAIFILE (TIMESCALE 1 ns) (DURATION 7) (INSTANCE tb (INSTANCE dut {nets})))");
+    let text =
+        format!("(SAIFILE (TIMESCALE 1 ns) (DURATION 7) (INSTANCE tb (INSTANCE dut {nets})))");
     Recording::saif(&Source::new("t.saif", text), scope)
 }
 
@@ -275,7 +313,8 @@ fn a_dump_gives_its_cycles_heaviest_first() {
     let case = Case::recorded(PAIR, Recording::dump("t.vcd", vcd.into(), None)).unwrap();
     assert_eq!(case.currents.matched().unwrap().cycles, 3);
     assert_eq!(case.currents.distinct_cycles(), Some(3));
-    let inputs = |cell| [0, 1, 2].map(|index| case.of_cell(cell, index).first().map(|pulse| pulse.1));
+    let inputs =
+        |cell| [0, 1, 2].map(|index| case.of_cell(cell, index).first().map(|pulse| pulse.1));
     assert_eq!(inputs("u"), [Some(returned(RISE)), None, None]);
     assert_eq!(inputs("v"), [Some(returned(FALL)), Some(returned(RISE)), None]);
 }

@@ -1,0 +1,1 @@
+"""Checks rowgate's figures against ngspice, and measures technology profiles with it."""
