@@ -129,7 +129,11 @@ fn block<'a>(
         let unclosed = tokens.expected("END and the name of the open block");
         match &*tokens.keyword().map_err(|fault| if tokens.at_end() { unclosed } else { fault })? {
             // Some writers leave the name out.
-            "END" if OPENERS.iter().any(|&next| next != name && tokens.sees_keyword(next)) => {
+            "END"
+                if OPENERS
+                    .iter()
+                    .any(|&next| !next.eq_ignore_ascii_case(name) && tokens.sees_keyword(next)) =>
+            {
                 return Ok(());
             }
             "END" if tokens.keyword()?.eq_ignore_ascii_case(name) => return Ok(()),

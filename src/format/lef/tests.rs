@@ -77,3 +77,9 @@ fn every_truncation_within_a_macro_is_refused() {
         );
     }
 }
+
+#[test]
+fn a_block_may_be_named_like_a_keyword() {
+    let lef = read("LAYER via TYPE CUT ; END via LAYER m2 OFFSET 1 ; END m2").unwrap();
+    assert_eq!((lef.layers.len(), lef.vias.len()), (2, 0));
+}
