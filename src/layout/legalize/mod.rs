@@ -35,10 +35,12 @@ const CELLS_PER_STRAY: usize = 10;
 const FAR_ROWS: Dbu = 10;
 
 /// What to make room for.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Default)]
 pub struct Request<'a> {
     /// The outlines of the new fixed cells.
     pub obstacles: &'a [Rect],
+    /// Whether a cell of several rows may have this outline. `None` allows any.
+    pub tall_may_stand: Option<&'a dyn Fn(Rect) -> bool>,
 }
 
 /// The changes that make a placement legal, each list in the order of the instances.
@@ -56,7 +58,7 @@ pub fn legalize(design: &Design, request: &Request) -> Result<Legalized> {
     let (cells, tall_cells) = movable_cells(design, &floor);
     let too_full = |cell: Cell| too_full(design, request, &cell);
     let mut places: IdVec<_, _> = design.instances.iter().map(|cell| cell.place).collect();
-    tall::place(design, &mut floor, &tall_cells, &mut places).map_err(too_full)?;
+    tall::place(design, request, &mut floor, &tall_cells, &mut places).map_err(too_full)?;
 
     let mut seating = Seating::new(floor.clone(), &cells);
     let strays = seating.keep_seated();

@@ -6,8 +6,8 @@
 use std::cmp::Reverse;
 
 use super::floor::{Floor, Lane, Segment};
-use super::{Cell, facing};
-use crate::base::geometry::{Dbu, Orient, Place, Point};
+use super::{Cell, Request, facing};
+use crate::base::geometry::{Dbu, Orient, Place, Point, Rect};
 use crate::base::ids::IdVec;
 use crate::design::model::{Design, InstanceId};
 use crate::design::technology::{LayerKind, Master, Polarity, Technology};
@@ -15,13 +15,14 @@ use crate::design::technology::{LayerKind, Master, Polarity, Technology};
 /// Fills in `places`, or returns a cell that has none.
 pub fn place(
     design: &Design,
+    request: &Request,
     floor: &mut Floor,
     cells: &[Cell],
     places: &mut IdVec<InstanceId, Place>,
 ) -> Result<(), Cell> {
     let mut waiting: Vec<&Cell> = cells.iter().collect();
     waiting.sort_by_key(|cell| (cell.region.is_none(), Reverse(cell.width * cell.height)));
-    let rules = Rules::new(design, floor);
+    let rules = Rules::new(design, request, floor);
     for limit in [1, Dbu::MAX] {
         waiting.retain(|cell| {
             let Some((place, stack)) = nearest(&rules, floor, cell, limit) else { return true };
@@ -55,7 +56,10 @@ fn nearest(
             for x in candidates(floor, &stack, segment, cell) {
                 let at = Point::new(x, segment.y);
                 let is_free = |&lane: &usize| is_free(&floor.lanes[lane], x, cell);
-                if at.distance(cell.home) < limit && stack.iter().all(is_free) {
+                if at.distance(cell.home) < limit
+                    && stack.iter().all(is_free)
+                    && rules.may_stand.is_none_or(|may_stand| may_stand(cell.outline(at)))
+                {
                     limit = at.distance(cell.home);
                     best = Some((Place { at, orient }, stack.clone()));
                 }
@@ -108,6 +112,7 @@ fn cut(lane: &mut Lane, x: Dbu, width: Dbu) {
 /// Which rows suit a tall cell, and which way up.
 struct Rules<'a> {
     design: &'a Design,
+    may_stand: Option<&'a dyn Fn(Rect) -> bool>,
     /// The rail at the foot of an upright row.
     foot: Polarity,
     /// `(height, y)` of the tall rows that lie over the lanes, sorted.
@@ -115,7 +120,7 @@ struct Rules<'a> {
 }
 
 impl<'a> Rules<'a> {
-    fn new(design: &'a Design, floor: &Floor) -> Self {
+    fn new(design: &'a Design, request: &Request<'a>, floor: &Floor) -> Self {
         let tech = &design.tech;
         let row_height = floor.lanes.iter().map(|lane| lane.height).min();
         let short = tech.masters.iter().filter(|master| Some(master.size.y) == row_height);
@@ -125,7 +130,7 @@ impl<'a> Rules<'a> {
         let rows = design.rows.iter().map(|row| (row.rect.height(), row.rect.y0));
         let mut tall_rows: Vec<_> = rows.filter(|&(height, _)| Some(height) > row_height).collect();
         tall_rows.sort_unstable();
-        Self { design, foot, tall_rows }
+        Self { design, may_stand: request.tall_may_stand, foot, tall_rows }
     }
 
     /// How `cell` stands on `rows` rows from `bottom` up, if it can.

@@ -94,7 +94,8 @@ impl Case {
 
     /// Legalizes, and applies the moves.
     fn run(&mut self) -> Result<Legalized> {
-        let result = legalize(&self.design, &Request { obstacles: &self.obstacles })?;
+        let result =
+            legalize(&self.design, &Request { obstacles: &self.obstacles, ..Request::default() })?;
         result.moves.iter().for_each(|&(id, place)| self.design.instances[id].place = place);
         Ok(result)
     }
@@ -208,6 +209,15 @@ fn a_double_cell_keeps_to_the_double_rows_and_clears_a_tap() {
     case.design.rows.push(Row { name: "double".into(), site, rect, step: SITE, orient: Orient::N });
     case.add('D', Master { site: Some(SiteId(1)), ..master(MasterClass::Core, 2, 2) }, 20, 0);
     case.check(&["......", "..TDD.", "...DD.", "......", "......"]);
+}
+
+#[test]
+fn a_double_cell_leaves_a_place_that_the_caller_rules_out() {
+    let mut case = Case::new(4, 4);
+    case.add('D', master(MasterClass::Core, 2, 2), 10, 0);
+    let request = Request { tall_may_stand: Some(&|outline| outline.y0 > 0), obstacles: &[] };
+    let place = Place { at: Point::new(10, 2 * ROW), orient: Orient::N };
+    assert_eq!(legalize(&case.design, &request).unwrap().moves, [(InstanceId(0), place)]);
 }
 
 #[test]
