@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::replay::IdealPin;
 use crate::base::ids::{IdVec, ids};
 use crate::design::model::{InstanceId, NetId, Terminal};
 
@@ -23,6 +24,8 @@ pub struct Circuit {
     pub period_ps: f32,
     pub span_ps: Range<f32>,
     pub rail_capacitance_ff: IdVec<InstanceId, f32>,
+    pub wire_ff: IdVec<NetId, f32>,
+    pub ideal_pins: Vec<IdealPin>,
 }
 
 #[derive(Clone, Debug)]
@@ -43,6 +46,8 @@ pub struct Root {
     pub key: u64,
     /// Whether it is the complement of the value drawn, as `QN` is.
     pub inverted: bool,
+    /// Which of its cell's stored bits it shows.
+    pub bit: u32,
     /// The port or pin that drives it.
     pub terminal: Option<Terminal>,
     /// When its cause comes, by `Edge`; `drives` count from then.

@@ -8,6 +8,7 @@ mod expected;
 mod order;
 pub mod pulse;
 mod recorded;
+pub mod replay;
 mod simulate;
 mod stimulus;
 #[cfg(test)]

@@ -10,7 +10,7 @@ use super::circuit::{Circuit, Drive, Gate, Root, RootKind, Signal, slice};
 use super::pulse::Pulse;
 use super::stimulus::{CycleId, Motion};
 use crate::design::library::Edge;
-use crate::design::model::InstanceId;
+use crate::design::model::{InstanceId, NetId};
 
 /// The share of a full swing that a glitch needs to move the gates after it.
 const GLITCH_SWING: f32 = 0.75;
@@ -63,6 +63,21 @@ impl<'a> Simulator<'a> {
             let before = self.evaluate(circuit, gate, signal, pulses);
             self.finish(circuit, signal, before, pulses);
         }
+    }
+
+    /// Each net's level as the cycle just simulated began.
+    pub fn levels_before(&self) -> impl Iterator<Item = (NetId, bool)> {
+        let waves = self.waves.iter().zip(self.currents.circuit.signals.iter());
+        waves.filter_map(|(wave, signal)| Some((signal.net?, wave.before)))
+    }
+
+    /// The last net to take a new value in the cycle just simulated, and when it does.
+    pub fn last_change(&self) -> Option<(NetId, f32)> {
+        let waves = self.waves.iter().zip(self.currents.circuit.signals.iter());
+        let changes = waves.filter(|(wave, _)| wave.count % 2 == 1).filter_map(|(wave, signal)| {
+            Some((signal.net?, self.times_ps[wave.first as usize + usize::from(wave.count) - 1]))
+        });
+        changes.max_by(|a, b| a.1.total_cmp(&b.1))
     }
 
     /// Fills `moves`, and gives the level before them.

@@ -5,6 +5,7 @@ use super::settings::Emit;
 use crate::base::message::Result;
 use crate::emit;
 use crate::emit::report::{self, Report};
+use crate::emit::spice::Transistors;
 use crate::network::measurement::Measurement;
 use crate::verify::Fault;
 
@@ -27,9 +28,15 @@ impl Outcome {
                 Emit::Verilog => emit::verilog::render(design),
                 Emit::Upf => emit::upf::render(design, &measured.gated),
                 Emit::Derate => emit::derate::render(design, &measured.sample.derates().collect()),
-                Emit::Eco | Emit::Spice => continue,
+                Emit::Spice => emit::spice::network(measured),
+                Emit::Eco => continue,
             };
             files.push((kind.suffix(), text.into_bytes()));
+        }
+        let (cells, models) = (&context.job.spice_cells, &context.job.spice_models);
+        if context.settings.emit.contains(&Emit::Spice) && !cells.is_empty() {
+            let transistors = Transistors { library: &context.libraries.library, cells, models };
+            files.push(("cycles.sp", emit::spice::cycles(measured, transistors)?.into_bytes()));
         }
         Ok(Self { report, files, faults: Vec::new() })
     }

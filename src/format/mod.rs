@@ -9,6 +9,7 @@ pub mod names;
 pub mod saif;
 pub mod sdc;
 pub mod source;
+pub mod spice;
 pub mod tcl;
 mod tokens;
 pub mod upf;

@@ -40,6 +40,7 @@ pub fn circuit(
             period_ps: timer.period_ps(),
             span_ps: 0.0..0.0,
             rail_capacitance_ff: vec![0.0; design.instances.len()].into(),
+            wire_ff: vec![0.0; design.nets.len()].into(),
             ..Circuit::default()
         },
         signal_of: vec![None; design.nets.len()].into(),

@@ -64,7 +64,7 @@ impl Builder<'_> {
             duration_ps: (slew * self.assumed.duration_per_slew).max(MIN_DURATION_PS),
             ..Drive::default()
         });
-        (Root { kind, key, inverted: false, terminal: None, launch_ps, drives }, slew_ps)
+        (Root { kind, key, inverted: false, bit: 0, terminal: None, launch_ps, drives }, slew_ps)
     }
 
     /// A net from a port, or from a cell that has no Liberty view.
@@ -134,7 +134,7 @@ impl Builder<'_> {
         let (at_ps, clock_slew_ps) = self.trigger(pin.sibling(cause.pin), edge);
         let load_ff = self.netlist.load_ff(net);
         let (drives, slew_ps) = pin.drives(cause, &cause.responses[0], [clock_slew_ps; 2], load_ff);
-        (Root { inverted, launch_ps: [at_ps; 2], drives, ..root }, slew_ps)
+        (Root { inverted, bit: bit as u32, launch_ps: [at_ps; 2], drives, ..root }, slew_ps)
     }
 
     /// When `edge` reaches a register's clock pin, and its slew.

@@ -6,6 +6,7 @@
 use super::{Builder, Pin, lookup, mean};
 use crate::current::circuit::Sink;
 use crate::current::clock::BUFFER_SHARE;
+use crate::current::replay::IdealPin;
 use crate::current::stimulus::{fraction, key};
 use crate::design::model::{InstanceId, NetId};
 
@@ -15,6 +16,7 @@ impl Builder<'_> {
         let pins = self.netlist.pins(net).filter(|pin| pin.output().is_none());
         let pin_ff = |pin: Pin| mean(pin.cell.pins[pin.id].capacitance_ff);
         let wire_ff = (self.netlist.load_ff(net) - pins.clone().map(pin_ff).sum::<f32>()).max(0.0);
+        self.circuit.wire_ff[net] = wire_ff;
         let ends = self.netlist.design.nets[net].terminals.len().max(2) - 1;
         for (pin, instance) in pins.filter_map(|pin| Some((pin, pin.on_rails()?))) {
             let pin_ff = pin_ff(pin);
@@ -23,17 +25,17 @@ impl Builder<'_> {
             let tree_ff = BUFFER_SHARE * leaf_ff;
             let volts = pin.volts();
             let internal_fc = pin.internal_fc(&pin.model.input_energy_fj[pin.id], slew_ps, 0.0);
-            let (across, back, leaf) =
-                (internal_fc + tree_ff * volts / 2.0, pin_ff * volts / 2.0, leaf_ff * volts);
-            self.circuit.sinks.push(Sink {
-                instance,
-                lag_ps: self.lag_ps(net, pin),
-                tail_ps: tail_ps(pin, slew_ps),
-                charge_fc: [
-                    [across + back, across + leaf - back],
-                    [across + leaf - back, across + back],
-                ],
-            });
+            let (back_fc, leaf_fc, buffers_fc) =
+                (pin_ff * volts / 2.0, leaf_ff * volts, tree_ff * volts / 2.0);
+            let (near, far) = (back_fc + buffers_fc, leaf_fc + buffers_fc - back_fc);
+            let (lag_ps, tail_ps) = (self.lag_ps(net, pin), tail_ps(pin, slew_ps));
+            let charge_fc =
+                [[near, far], [far, near]].map(|rails| rails.map(|fc| fc + internal_fc));
+            self.circuit.sinks.push(Sink { instance, lag_ps, tail_ps, charge_fc });
+            if let (true, Some(pin)) = (ideal, pin.master_pin()) {
+                let tree_fc = [buffers_fc, buffers_fc + leaf_fc];
+                self.circuit.ideal_pins.push(IdealPin { instance, pin, net, lag_ps, tree_fc });
+            }
             self.circuit.rail_capacitance_ff[instance] += pin_ff / 2.0;
             self.add_inner_capacitance(Some(pin), internal_fc);
         }

@@ -1,0 +1,71 @@
+//! The RC network of the virtual supplies, driven by the cycle with the highest bounce.
+
+use std::fmt::Write;
+
+use super::{peak_commands, pwl, remark};
+use crate::network::circuit::{Node, SUPPLY};
+use crate::network::load::{Binner, TimeAxis};
+use crate::network::measurement::Measurement;
+
+/// The currents are sampled this much finer than the evaluator steps, so the deck tests its step too.
+const FINER: usize = 4;
+
+pub fn network(measured: &Measurement) -> String {
+    let Measurement { model, circuit, sample, .. } = measured;
+    let (evaluator, taps) = (&model.evaluator, &model.evaluator.taps);
+    let mut deck = format!(
+        "* {}: the virtual supply in its worst cycle, from rowgate\n\
+         * A voltage is a drop from the true supply, which is node 0. Time 0 is {:.3} ps.\n",
+        remark(&model.design.name),
+        evaluator.axis.start_ps
+    );
+    let node = |node: Node| if node == SUPPLY { "0".to_owned() } else { format!("n{node}") };
+    for (kind, branches) in [("wire", &circuit.wires), ("switch", &circuit.switches)] {
+        for (index, branch) in branches.iter().enumerate() {
+            let [from, to] = branch.ends.map(node);
+            _ = writeln!(deck, "R{kind}{index} {from} {to} {:.5e}", 1e3 / branch.millisiemens());
+        }
+    }
+    let start_v = evaluator.left_over_v(circuit);
+    for (tap, ff) in taps.capacitance_ff.iter().enumerate() {
+        _ = writeln!(deck, "C{tap} n{tap} 0 {ff:.4}f ic={start_v:.4e}");
+    }
+    let step_ps = evaluator.axis.step_ps / FINER as f32;
+    let axis = TimeAxis { step_ps, steps: evaluator.axis.steps * FINER, ..evaluator.axis };
+    for (tap, points) in waveforms(measured, axis).into_iter().enumerate() {
+        if !points.is_empty() {
+            let points = points.into_iter().map(|(step, ma)| (step as f32 * step_ps, ma / 1e3));
+            _ = writeln!(deck, "I{tap} 0 n{tap} {}", pwl(points));
+        }
+    }
+    let at_cells = (0..).zip(&taps.taps).filter(|(_, tap)| tap.has_cells);
+    _ = write!(
+        deck,
+        ".control\nset num_threads=1\ntran {step_ps:.4}p {:.3}p uic\n{}\
+         echo \"peak_mv = $&peak\"\necho \"rowgate_mv = {:.3}\"\nquit\n.endc\n.end\n",
+        axis.steps as f32 * step_ps,
+        peak_commands(at_cells.map(|(tap, _)| format!("v({})", node(tap)))),
+        1e3 * evaluator.highest(&sample.peaks).1.volts,
+    );
+    deck
+}
+
+/// Each tap's `(step, milliamps)`, with a zero on both sides of every burst.
+fn waveforms(measured: &Measurement, axis: TimeAxis) -> Vec<Vec<(usize, f32)>> {
+    let evaluator = &measured.model.evaluator;
+    let mut pulses = Vec::new();
+    evaluator.currents.simulator().cycle(measured.sample.peak_cycle(evaluator), &mut pulses);
+    let load = Binner::new(&evaluator.taps, axis).bin(&pulses);
+    let mut waveforms = vec![Vec::<(usize, f32)>::new(); evaluator.taps.len()];
+    for step in 1..axis.steps {
+        for draw in load.at(step) {
+            let points = &mut waveforms[draw.tap as usize];
+            points.pop_if(|last| last.0 == step);
+            if points.last().is_none_or(|last| last.0 + 1 < step) {
+                points.push((step - 1, 0.0));
+            }
+            points.extend([(step, draw.ma), (step + 1, 0.0)]);
+        }
+    }
+    waveforms
+}
