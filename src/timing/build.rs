@@ -3,7 +3,7 @@
 use super::Timer;
 use super::arcs::Arcs;
 use super::circuit::Circuit;
-use super::clocks::{ClockNetwork, node_of};
+use super::clocks::{ClockNetwork, latency_ps, node_of};
 use super::constants::Constants;
 use super::delays::{Inputs, Signals};
 use super::expand::{Annotated, expand};
@@ -114,7 +114,7 @@ fn path_graph(of: &mut Annotated, is_inferred: bool, warnings: &mut Warnings) ->
 }
 
 /// The SDC of a clock in `trees` was written for an ideal clock, so its ports are taken to see the
-/// tree's mean latency, as its registers do.
+/// tree's mean latency, as its registers do. So are those of a virtual clock with no latency.
 fn port_latencies_ps(
     clocks: &[Clock],
     trees: &[usize],
@@ -132,11 +132,13 @@ fn port_latencies_ps(
             *count += 1.0;
         }
     }
-    let latency = |(id, (total_ps, count)): (usize, (f64, f64))| match trees.contains(&id) {
-        true if count > 0.0 => (total_ps / count) as f32,
-        _ => super::clocks::latency_ps(&clocks[id]),
+    let mean_ps = |id: usize| (sums[id].0 / f64::max(sums[id].1, 1.0)) as f32;
+    let latency = |(id, clock): (usize, &Clock)| match trees.first() {
+        _ if trees.contains(&id) => mean_ps(id),
+        Some(&tree) if clock.sources.is_empty() && latency_ps(clock) == 0.0 => mean_ps(tree),
+        _ => latency_ps(clock),
     };
-    sums.into_iter().enumerate().map(latency).collect()
+    clocks.iter().enumerate().map(latency).collect()
 }
 
 fn shortest_period_ps(of: &Annotated) -> f32 {

@@ -171,7 +171,8 @@ fn drop_cells_without_liberty(
             .with_help("add the --lib file that holds these cells"));
     }
     if missing > 0 {
-        warnings.add("liberty-missing", format!("{count}; they have no delay and draw no current"));
+        warnings
+            .add("liberty-missing", format!("{count}; they draw no current and end timing paths"));
     }
     Ok(())
 }

@@ -1,26 +1,31 @@
 //! A rectilinear Steiner tree for one net.
 //!
-//! Prim's method over edges: the terminal nearest to the tree joins at the nearest point in the box
-//! of one edge. That is exact up to three terminals, and O(n^2). Larger nets are first halved at the
-//! median, over and over, which makes them O(n log n).
+//! Prim-Dijkstra (Alpert et al., IEEE TCAD 1995) over edges: the cheapest terminal joins at the
+//! nearest point in the box of one edge. That is shortest up to three terminals, and O(n^2). Larger
+//! nets are first halved at the median, over and over, which makes them O(n log n).
 
 use crate::base::geometry::{Dbu, Point, Rect};
 
 /// Most terminals that are joined in one go.
-const LARGEST_GROUP: usize = 128;
+const LARGEST_GROUP: usize = 256;
+/// A join costs its new wire plus this share of the way from the root, as in timing-driven routers.
+/// The shortest tree alone would chain the sinks of a large net.
+const PATH_PERCENT: Dbu = 30;
 
 /// The first nodes are the terminals, and node 0 is the root.
 #[derive(Default)]
 pub struct Tree {
     pub points: Vec<Point>,
     pub parents: Vec<usize>,
+    /// Along the tree from the root.
+    depths: Vec<Dbu>,
 }
 
-/// A terminal yet to join, and the edge above the node `below` that is nearest to it.
+/// A terminal yet to join, and the edge above the node `below` that it joins most cheaply.
 struct Waiting {
     terminal: usize,
     below: usize,
-    distance: Dbu,
+    cost: Dbu,
 }
 
 impl Tree {
@@ -30,6 +35,8 @@ impl Tree {
         self.points.extend(terminals);
         self.parents.clear();
         self.parents.resize(self.points.len(), 0);
+        self.depths.clear();
+        self.depths.resize(self.points.len(), 0);
         let mut sinks: Vec<usize> = (1..self.points.len()).collect();
         self.divide(0, &mut sinks);
     }
@@ -79,36 +86,49 @@ impl Tree {
 
     fn grow(&mut self, root: usize, sinks: &[usize]) {
         let to_root = |&terminal: &usize| {
-            let distance = self.points[terminal].distance(self.points[root]);
-            Waiting { terminal, below: root, distance }
+            let cost = self.cost(terminal, self.points[root], root);
+            Waiting { terminal, below: root, cost }
         };
         let mut waiting: Vec<Waiting> = sinks.iter().map(to_root).collect();
-        while let Some(next) = (0..waiting.len()).min_by_key(|&index| waiting[index].distance) {
+        while let Some(next) = (0..waiting.len()).min_by_key(|&index| waiting[index].cost) {
             let Waiting { terminal, below, .. } = waiting.swap_remove(next);
             let fork = if below == root { root } else { self.fork(below, terminal) };
-            self.parents[terminal] = fork;
+            self.attach(terminal, fork);
             for other in &mut waiting {
                 if other.below == below && below != root {
-                    other.distance = Dbu::MAX;
+                    other.cost = Dbu::MAX;
                 }
                 for edge in [below, fork, terminal].into_iter().filter(|&edge| edge != root) {
-                    let from = self.points[other.terminal];
-                    let distance = self.nearest_above(edge, from).distance(from);
-                    if distance < other.distance {
-                        (other.below, other.distance) = (edge, distance);
+                    let at = self.nearest_above(edge, self.points[other.terminal]);
+                    let cost = self.cost(other.terminal, at, self.parents[edge]);
+                    if cost < other.cost {
+                        (other.below, other.cost) = (edge, cost);
                     }
                 }
             }
         }
     }
 
+    /// Of joining `terminal` at a point on an edge that comes from the node `above`.
+    fn cost(&self, terminal: usize, at: Point, above: usize) -> Dbu {
+        let depth = self.depths[above] + self.points[above].distance(at);
+        100 * self.points[terminal].distance(at) + PATH_PERCENT * depth
+    }
+
     /// Splits the edge above `below` where it is nearest to `terminal`.
     fn fork(&mut self, below: usize, terminal: usize) -> usize {
         let fork = self.points.len();
         self.points.push(self.nearest_above(below, self.points[terminal]));
-        self.parents.push(self.parents[below]);
+        self.parents.push(0);
+        self.depths.push(0);
+        self.attach(fork, self.parents[below]);
         self.parents[below] = fork;
         fork
+    }
+
+    fn attach(&mut self, node: usize, parent: usize) {
+        self.parents[node] = parent;
+        self.depths[node] = self.depths[parent] + self.length_above(node);
     }
 
     fn nearest_above(&self, node: usize, to: Point) -> Point {

@@ -41,6 +41,7 @@ fn a_built_clock_tree_is_timed() {
     // The input comes after the mean latency of 150 ps, unless the SDC knows of the tree.
     let late_input = format!("{CLOCK}set_input_delay 500 -clock clk i\n");
     check(TREE, &late_input, "clk 445, clock-tree");
+    check(TREE, &format!("{CLOCK}{PORTS}"), "clk 945, v 900, clock-tree");
     check(TREE, &format!("{late_input}set_propagated_clock clk"), "clk 595");
 }
 
