@@ -59,11 +59,13 @@ impl Console {
     }
 
     pub fn wrote<'a>(&self, paths: impl IntoIterator<Item = &'a PathBuf>) -> anyhow::Result<()> {
-        let names: Vec<_> = paths.into_iter().map(|path| path.display().to_string()).collect();
-        if names.is_empty() {
-            return Ok(());
+        let mut names: Vec<_> = paths.into_iter().map(|path| path.display().to_string()).collect();
+        names.sort();
+        match &names[..] {
+            [] => Ok(()),
+            [name] => self.verdict(true, &format!("wrote {name}\n")),
+            names => self.verdict(true, &format!("wrote {}\n", braced(names))),
         }
-        self.verdict(true, &format!("wrote {}\n", names.join(", ")))
     }
 
     pub fn warn(&self, warnings: impl IntoIterator<Item = impl Display>) {
@@ -118,6 +120,15 @@ fn render(error: &Error) -> String {
     let coloured = io::stderr().is_terminal() && std::env::var_os("NO_COLOR").is_none();
     let renderer = if coloured { Renderer::styled() } else { Renderer::plain() };
     renderer.render(&[Group::with_title(title).elements(snippet).elements(help)]) + "\n"
+}
+
+/// `a.def` and `a.json` as `a.{def,json}`.
+fn braced(names: &[String]) -> String {
+    let starts = names[0].rmatch_indices(['.', '/']).map(|(at, _)| &names[0][..=at]);
+    let mut shared = starts.filter(|start| names.iter().all(|name| name.starts_with(start)));
+    let Some(start) = shared.next() else { return names.join(", ") };
+    let ends: Vec<_> = names.iter().map(|name| &name[start.len()..]).collect();
+    format!("{start}{{{}}}", ends.join(","))
 }
 
 fn timings(stages: &[StageCost]) -> String {

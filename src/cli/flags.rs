@@ -12,7 +12,7 @@ use crate::flow::settings::{Emit, LibraryFiles, Settings};
 const OVERVIEW: &str = "\
 Examples:
   rowgate demo
-  rowgate insert aes.def -o aes_gated.def --lef tech.lef --lef cells.lef --lib cells.lib --sdc aes.sdc
+  rowgate insert in.def -o out.def --lef *.lef --lib cells.lib --sdc in.sdc
   rowgate batch designs/ -o gated/ --config rowgate.toml
 
 Exit status:
@@ -22,7 +22,7 @@ Exit status:
 
 /// Power-gates a placed standard-cell design: sizes, places and wires its sleep transistors
 #[derive(Parser)]
-#[command(name = "rowgate", version, after_help = OVERVIEW, max_term_width = 110)]
+#[command(name = "rowgate", version, after_help = OVERVIEW)]
 pub struct Cli {
     #[command(subcommand)]
     pub command: Command,
@@ -40,9 +40,10 @@ pub enum Command {
     /// Writes OUT.def, the report as OUT.json and OUT.html, and the views of any cells that it
     /// generated as OUT.cells.lef and OUT.cells.lib.
     #[command(after_help = "Examples:
-  rowgate insert in.def -o out.def --lef tech.lef --lef cells.lef --lib cells.lib --sdc in.sdc
-  rowgate insert in.def -o out.def --config rowgate.toml --gate header --max-bounce 55mV
-  rowgate insert in.def -o out.def --config rowgate.toml --vcd run.vcd --scope tb/dut --emit eco,upf")]
+  rowgate insert in.def -o out.def --lef *.lef --lib cells.lib --sdc in.sdc
+  rowgate insert in.def -o out.def --config rowgate.toml --max-bounce 55mV
+  rowgate insert in.def -o out.def --config rowgate.toml --gate header --emit eco
+  rowgate insert in.def -o out.def --config rowgate.toml --vcd run.vcd")]
     Insert(Insert),
 
     /// Measure a gated design, and change nothing
@@ -51,7 +52,7 @@ pub enum Command {
     /// gate have no effect here.
     #[command(after_help = "Examples:
   rowgate analyze out.def --config rowgate.toml --seed 7 --json seed7.json
-  rowgate analyze final.def --config rowgate.toml --json final.json --emit verilog,derate")]
+  rowgate analyze end.def --config rowgate.toml --json end.json --emit derate")]
     Analyze(Measure),
 
     /// Run every method on one design, at equal limits
@@ -80,7 +81,7 @@ pub enum Command {
     /// DEF, of the same name, is used.
     #[command(after_help = "Examples:
   rowgate batch designs/ -o gated/ --lef tech.lef --lef cells.lef --lib cells.lib
-  rowgate batch --manifest suite.toml -o gated/ --golden golden/ --junit results.xml
+  rowgate batch --manifest suite.toml -o gated/ --golden golden/ --junit r.xml
   rowgate batch --manifest suite.toml -o gated/ --shard 2/8")]
     Batch(Batch),
 
@@ -96,7 +97,7 @@ pub enum Command {
 
     /// Bind cells that were added after gating to the rails under them
     #[command(after_help = "Examples:
-  rowgate reconnect filled.def --lef tech.lef --lef cells.lef --lef out.cells.lef -o final.def")]
+  rowgate reconnect filled.def --lef tech.lef cells.lef out.cells.lef -o final.def")]
     Reconnect(Reconnect),
 
     /// Write the hook scripts for OpenROAD-flow-scripts

@@ -8,6 +8,7 @@ use super::inputs::read_source;
 use super::outputs::{companion, has_extension, without};
 use crate::base::message::Result;
 use crate::format::def;
+use crate::verify::diff;
 
 /// Of two reports, or of two DEF files and the reports that stand beside both.
 pub fn between(old: &Path, new: &Path, tolerance: f64) -> Result<Vec<String>> {
@@ -26,8 +27,7 @@ fn of_designs(old: &Path, new: &Path) -> Result<Vec<String>> {
     let (old, new) = rayon::join(|| read_source(old), || read_source(new));
     let (old, new) = (old?, new?);
     let (old, new) = rayon::join(|| def::parse(&old), || def::parse(&new));
-    let _ = (old?, new?);
-    todo!()
+    Ok(diff::diff(&old?, &new?).iter().map(ToString::to_string).collect())
 }
 
 fn of_reports(old: &Path, new: &Path, tolerance: f64) -> Result<Vec<String>> {

@@ -4,7 +4,7 @@
 
 use std::collections::HashSet;
 use std::fs;
-use std::io::{self, Write};
+use std::io::{self, ErrorKind, Write};
 use std::path::{Path, PathBuf};
 
 use flate2::Compression;
@@ -150,7 +150,7 @@ fn failed(path: &Path) -> impl Fn(io::Error) -> Error {
     move |cause| {
         let error = Error::new("write", format!("cannot write {}: {cause}", path.display()));
         match cause.kind() {
-            io::ErrorKind::StorageFull | io::ErrorKind::QuotaExceeded => {
+            ErrorKind::StorageFull | ErrorKind::QuotaExceeded | ErrorKind::FileTooLarge => {
                 error.with_help("free some space; the old files are as they were")
             }
             _ => error,

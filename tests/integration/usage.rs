@@ -1,7 +1,7 @@
 //! The command line itself: flags, configs, outputs, messages and exit statuses.
 
 use std::io::Read;
-use std::process::Stdio;
+use std::process::{Command, Stdio};
 
 use crate::support::{Folder, LIBRARIES, Run, figure};
 
@@ -131,11 +131,18 @@ fn a_failed_run_leaves_the_old_results_whole() {
 }
 
 #[test]
-#[cfg(target_os = "linux")]
-fn a_full_disk_is_an_error_and_nothing_is_written() {
+#[cfg(unix)]
+fn running_out_of_space_leaves_the_old_results_whole() {
     let folder = Folder::with_fixtures();
-    std::os::unix::fs::symlink("/dev/full", folder.path("out.json")).unwrap();
-    check_refused(&folder, &format!("insert adder4.def -o out.def {LIBRARIES}"), "free some space");
+    folder.gate("adder4", "");
+    let (names, report) = (folder.list("."), folder.read("out.json"));
+    // A limit on file size that the report fits and the DEF does not.
+    let script =
+        format!("trap '' XFSZ; ulimit -f 16; $0 insert clocked.def -o out.def {LIBRARIES}");
+    let mut shell = Command::new("sh");
+    shell.args(["-c", &script, env!("CARGO_BIN_EXE_rowgate")]).current_dir(folder.path("."));
+    Run::of(&mut shell).exits(2).says("cannot write").says("the old files are as they were");
+    assert_eq!((folder.list("."), folder.read("out.json")), (names, report));
 }
 
 #[test]
