@@ -7,10 +7,10 @@ use super::outputs::{Product, companion};
 use super::progress::Progress;
 use crate::base::message::{Result, Warnings};
 use crate::design::link;
-use crate::emit;
 use crate::format::def;
 use crate::format::lef::Lef;
 use crate::verify::{self, Fault};
+use crate::{emit, layout};
 
 pub fn check(
     job: &Job,

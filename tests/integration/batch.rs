@@ -1,11 +1,11 @@
 //! Batches, shards, golden files and `diff`.
 
-use crate::support::{Folder, LIBRARIES, Run, figure};
+use crate::support::{Folder, LIBRARIES, QUICK, Run, figure};
 
 const TWO: &str = "adder4.def parity32.def";
 
 fn batch(folder: &Folder, arguments: &str) -> Run {
-    folder.run(&format!("batch {arguments} {LIBRARIES}"))
+    folder.run(&format!("batch {arguments} {LIBRARIES} {QUICK}"))
 }
 
 /// Each design's name and verdict in a summary.
@@ -24,7 +24,7 @@ fn verdicts(folder: &Folder, summary: &str) -> Vec<String> {
 fn a_batch_gives_what_insert_gives_with_the_sdc_beside_each_def() {
     let folder = Folder::with_fixtures();
     batch(&folder, ". -o gated").exits(0).says("4 of 4 designs passed");
-    folder.gate("clocked", "");
+    folder.gate("clocked", QUICK);
     for suffix in ["def", "json", "html", "cells.lef", "cells.lib"] {
         let [alone, batched] = ["out", "gated/clocked"].map(|stem| format!("{stem}.{suffix}"));
         assert!(folder.bytes(&alone) == folder.bytes(&batched), "{batched} differs");
@@ -109,7 +109,7 @@ fn a_manifest_has_shared_and_per_design_settings() {
            config = "tight.toml"
            gate = "header""#,
     );
-    folder.run("batch --manifest suite/all.toml --max-slowdown 4%").exits(0);
+    folder.run(&format!("batch --manifest suite/all.toml --max-slowdown 4% {QUICK}")).exits(0);
     for (name, gate, limit) in [("adder4", "footer", 80.0), ("adder4 header", "header", 40.0)] {
         let report = folder.json(&format!("suite/gated/{name}.json"));
         assert_eq!((&report["gate"], figure(&report, "bounce.limit_mv")), (&gate.into(), limit));
@@ -193,14 +193,15 @@ fn one_cell_moved_by_one_site_fails_the_check_by_name() {
 #[test]
 fn spacing_is_no_difference_but_a_figure_beyond_the_tolerance_is() {
     let folder = Folder::with_fixtures();
-    let mut report = folder.gate("adder4", "--golden golden --bless");
+    let check = format!("--golden golden {QUICK}");
+    let mut report = folder.gate("adder4", &format!("{check} --bless"));
     folder
         .write("golden/out.def", folder.read("out.def").replace(' ', "  ").replace(" + ", "\n+ "));
-    folder.insert("adder4", "--golden golden").exits(0);
+    folder.insert("adder4", &check).exits(0);
 
     report["bounce"]["added_mv"] = (figure(&report, "bounce.added_mv") * 1.03).into();
     folder.write("golden/out.json", report.to_string());
-    folder.insert("adder4", "--golden golden").exits(1).says("bounce.added_mv");
+    folder.insert("adder4", &check).exits(1).says("bounce.added_mv");
     folder.run("diff golden/out.def out.def").exits(1).says("bounce.added_mv");
     folder.run("diff golden/out.json out.json --tolerance 5%").exits(0).says("no differences");
 }

@@ -14,6 +14,9 @@ pub const DESIGNS: [&str; 4] = ["adder4", "parity32", "multiplier6", "clocked"];
 /// The flags that name the fixtures' technology.
 pub const LIBRARIES: &str = "--lef demo.lef --lib demo.lib";
 
+/// For tests that need a gated design, but not a good one.
+pub const QUICK: &str = "--method array --cycles 8";
+
 pub struct Folder(TempDir);
 
 /// A finished run.

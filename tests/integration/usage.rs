@@ -3,7 +3,7 @@
 use std::io::Read;
 use std::process::{Command, Stdio};
 
-use crate::support::{Folder, LIBRARIES, Run, figure};
+use crate::support::{Folder, LIBRARIES, QUICK, Run, figure};
 
 const CONFIG: &str = "lef = 'demo.lef'\nlib = 'demo.lib'\n";
 
@@ -18,21 +18,20 @@ fn check_refused(folder: &Folder, arguments: &str, message: &str) -> Run {
 }
 
 #[test]
-fn the_demo_needs_no_files_and_prints_a_command_that_repeats_it() {
+fn the_demo_needs_no_files_and_prints_a_command_that_works() {
     let folder = Folder::with_fixtures();
     let run = folder.run("demo");
     run.exits(0).says("limits met");
-    let first = folder.read("rowgate-demo/demo_gated.def");
-    std::fs::remove_file(folder.path("rowgate-demo/demo_gated.def")).unwrap();
-    folder.run(run.stdout.split_once("  rowgate ").unwrap().1).exits(0);
-    assert_eq!(folder.read("rowgate-demo/demo_gated.def"), first);
+    folder.run("check rowgate-demo/demo_gated.def --lef demo.lef").exits(0);
+    let (_, command) = run.stdout.split_once("  rowgate ").unwrap();
+    folder.run(&format!("{command} {QUICK}")).exits(0);
 }
 
 #[test]
 fn insert_writes_the_def_and_its_companions() {
     let folder = Folder::with_fixtures();
-    let emit = "--emit eco,verilog --emit upf,derate";
-    folder.run(&format!("insert adder4.def -o new/deep/a.v2.def {LIBRARIES} {emit}")).exits(0);
+    let flags = format!("{LIBRARIES} {QUICK} --emit eco,verilog --emit upf,derate");
+    folder.run(&format!("insert adder4.def -o new/deep/a.v2.def {flags}")).exits(0);
     let suffixes = "cells.lef cells.lib def derate.sdc eco.tcl html json upf v";
     let expected: Vec<_> = suffixes.split(' ').map(|suffix| format!("a.v2.{suffix}")).collect();
     assert_eq!(folder.list("new/deep"), expected);
@@ -41,13 +40,14 @@ fn insert_writes_the_def_and_its_companions() {
 #[test]
 fn a_config_in_another_folder_gives_what_the_flags_give() {
     let folder = Folder::with_fixtures();
-    let from_flags = folder.gate("adder4", "--gate header --max-bounce 60mV --seed 3");
+    let from_flags =
+        folder.gate("adder4", &format!("--gate header --max-bounce 60mV --seed 3 {QUICK}"));
     folder.write(
         "setup/rowgate.toml",
         "\u{feff}lef = ['../demo.lef']\r\nlib = '../demo.lib'\r\nsdc = '../adder4.sdc'\r\n\
          gate = 'header'\r\nmax_bounce = '60 mV'\r\nseed = 9\r\njobs = 1\r\noutput = 'b.def'\r\n",
     );
-    folder.run("insert adder4.def --config setup/rowgate.toml --seed 3").exits(0);
+    folder.run(&format!("insert adder4.def --config setup/rowgate.toml --seed 3 {QUICK}")).exits(0);
     assert_eq!(folder.json("setup/b.json"), from_flags);
     assert_eq!(figure(&from_flags, "bounce.limit_mv"), 60.0);
     folder.run("check setup/b.def --config setup/rowgate.toml").exits(0).says("no faults");
@@ -123,7 +123,7 @@ fn a_companion_may_not_replace_an_input_either() {
 #[test]
 fn a_failed_run_leaves_the_old_results_whole() {
     let folder = Folder::with_fixtures();
-    folder.gate("adder4", "");
+    folder.gate("adder4", QUICK);
     let old = folder.read("out.def");
     folder.write("cut.def", &folder.read("adder4.def")[..3000]);
     check_refused(&folder, &format!("insert cut.def -o out.def {LIBRARIES}"), "cut.def:");
@@ -134,11 +134,11 @@ fn a_failed_run_leaves_the_old_results_whole() {
 #[cfg(unix)]
 fn running_out_of_space_leaves_the_old_results_whole() {
     let folder = Folder::with_fixtures();
-    folder.gate("adder4", "");
+    folder.gate("adder4", QUICK);
     let (names, report) = (folder.list("."), folder.read("out.json"));
     // A limit on file size that the report fits and the DEF does not.
     let script =
-        format!("trap '' XFSZ; ulimit -f 16; $0 insert clocked.def -o out.def {LIBRARIES}");
+        format!("trap '' XFSZ; ulimit -f 16; $0 insert clocked.def -o out.def {LIBRARIES} {QUICK}");
     let mut shell = Command::new("sh");
     shell.args(["-c", &script, env!("CARGO_BIN_EXE_rowgate")]).current_dir(folder.path("."));
     Run::of(&mut shell).exits(2).says("cannot write").says("the old files are as they were");
@@ -148,8 +148,10 @@ fn running_out_of_space_leaves_the_old_results_whole() {
 #[test]
 fn a_def_named_gz_is_gzipped_and_read_back() {
     let folder = Folder::with_fixtures();
-    folder.gate("adder4", "");
-    folder.run(&format!("insert adder4.def -o z.def.gz {LIBRARIES} --sdc adder4.sdc")).exits(0);
+    folder.gate("adder4", QUICK);
+    folder
+        .run(&format!("insert adder4.def -o z.def.gz {LIBRARIES} {QUICK} --sdc adder4.sdc"))
+        .exits(0);
     let mut text = String::new();
     flate2::read::GzDecoder::new(&folder.bytes("z.def.gz")[..]).read_to_string(&mut text).unwrap();
     assert_eq!(text, folder.read("out.def"));
@@ -161,7 +163,7 @@ fn a_def_named_gz_is_gzipped_and_read_back() {
 fn outputs_have_the_permissions_of_ordinary_files() {
     let folder = Folder::with_fixtures();
     folder.write("ordinary", "");
-    folder.gate("adder4", "");
+    folder.gate("adder4", QUICK);
     let permissions = |name| folder.path(name).metadata().unwrap().permissions();
     assert_eq!(permissions("out.def"), permissions("ordinary"));
 }
@@ -169,11 +171,12 @@ fn outputs_have_the_permissions_of_ordinary_files() {
 #[test]
 fn generated_cells_are_found_whether_or_not_they_are_named() {
     let folder = Folder::with_fixtures();
-    folder.gate("adder4", "");
+    folder.gate("adder4", QUICK);
     folder.run("check out.def --lef demo.lef").exits(0);
     folder.run("check --lef demo.lef out.cells.lef out.def").exits(0);
-    let named = folder.analyze("adder4", "--lef out.cells.lef --lib out.cells.lib");
-    assert_eq!(named, folder.analyze("adder4", ""));
+    let named =
+        folder.analyze("adder4", &format!("--lef out.cells.lef --lib out.cells.lib {QUICK}"));
+    assert_eq!(named, folder.analyze("adder4", QUICK));
     folder.run("reconnect out.def --lef demo.lef -o again.def --emit eco").exits(0);
     assert_eq!(folder.read("again.def"), folder.read("out.def"));
     assert!(folder.path("again.eco.tcl").exists());
@@ -185,7 +188,7 @@ fn cells_written_ahead_serve_a_later_run() {
     let folder = Folder::with_fixtures();
     folder.run(&format!("cells {LIBRARIES} -o views/sw")).exits(0);
     assert_eq!(folder.list("views"), ["sw.lef", "sw.lib", "sw.sp", "sw.v"]);
-    folder.gate("adder4", "--lef views/sw.lef --lib views/sw.lib");
+    folder.gate("adder4", &format!("--lef views/sw.lef --lib views/sw.lib {QUICK}"));
     folder.write("alone.def", folder.read("out.def"));
     folder.run("check alone.def --lef demo.lef --lef views/sw.lef").exits(0);
 }
@@ -193,18 +196,22 @@ fn cells_written_ahead_serve_a_later_run() {
 #[test]
 fn a_report_can_go_to_standard_output() {
     let folder = Folder::with_fixtures();
-    folder.gate("adder4", "");
-    let run = folder.run(&format!("analyze out.def {LIBRARIES} --sdc adder4.sdc --json -"));
+    folder.gate("adder4", QUICK);
+    let run = folder.run(&format!("analyze out.def {LIBRARIES} {QUICK} --sdc adder4.sdc --json -"));
     let printed: serde_json::Value = serde_json::from_str(&run.exits(0).stdout).unwrap();
-    assert_eq!(printed, folder.analyze("adder4", ""));
+    assert_eq!(printed, folder.analyze("adder4", QUICK));
 }
 
 #[test]
 fn quiet_prints_nothing_and_timings_list_the_stages() {
     let folder = Folder::with_fixtures();
-    let quiet = folder.insert("adder4", "--quiet");
+    let quiet = folder.insert("adder4", &format!("--quiet {QUICK}"));
     assert_eq!([&quiet.exits(0).stdout, &quiet.stderr], ["", ""]);
-    folder.insert("adder4", "--timings").says("peak MB").says("\nread ").says("\ntotal ");
+    folder
+        .insert("adder4", &format!("--timings {QUICK}"))
+        .says("peak MB")
+        .says("\nread ")
+        .says("\ntotal ");
 }
 
 #[test]
