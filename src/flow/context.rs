@@ -141,8 +141,7 @@ fn stimulus(job: &Job, settings: &Settings) -> Result<Stimulus> {
         Recording::Waveform { name, bytes } => current::Recording::dump(name, bytes.clone(), scope),
     });
     Ok(Stimulus {
-        model: [current::CurrentModel::Simulated, current::CurrentModel::Expected]
-            [chosen.currents as usize],
+        model: chosen.currents,
         activity: chosen.activity,
         recorded: recorded.transpose()?.map(Arc::new),
         clock_spread: chosen.clock_spread,

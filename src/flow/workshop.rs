@@ -2,6 +2,7 @@
 
 use super::context::Context;
 use super::{intake, sleep};
+use crate::base::ids::Id;
 use crate::base::message::{Result, Warnings};
 use crate::design::control::ControlStyle;
 use crate::design::edits::Edits;
@@ -12,7 +13,7 @@ use crate::design::technology::MasterClass;
 use crate::emit;
 use crate::format::def::{self, Def};
 use crate::format::source::Source;
-use crate::layout::legalize::free_spans;
+use crate::layout::legalize::{fixed_overlap, free_spans};
 use crate::layout::{self, Prepared, Scheme};
 use crate::method::plan::Plan;
 use crate::method::problem::Setting;
@@ -58,6 +59,10 @@ impl<'a> Workshop<'a> {
             source = &restored.source;
             def = def::parse(source)?;
             design = context.link(&def, &mut warnings)?;
+        }
+
+        if let Some((cell, error)) = fixed_overlap(&design) {
+            return Err(error.at(source.location(source.offset_of(def.components[cell.index()].name))));
         }
 
         context.progress.stage("rewire");
