@@ -8,12 +8,12 @@ use super::sleep;
 use super::workshop::{Layout, Workshop};
 use crate::base::message::{Result, Warnings};
 use crate::emit::report::Report;
-use crate::method::learn::offenders;
 use crate::method::problem::Problem;
 use crate::method::sizes::Bank;
 use crate::method::{Method, Proposal, fit};
+use crate::network::limits::Usage;
 use crate::network::measurement::Measurement;
-use crate::network::sample::{Sample, Stream};
+use crate::network::sample::{Sample, Sampling, Stream};
 use crate::verify::{self, Fault};
 
 const MOST_ROUNDS: u32 = 12;
@@ -51,26 +51,26 @@ pub fn sign_off(
         let (layout, design) = workshop.lay_out(&plan, &control, &mut warnings)?;
         let measured = measure(context, design, &mut warnings)?;
 
-        // The report's cycles are fresh in the first round only.
         let evaluator = &measured.model.evaluator;
-        let needs_fresh = round > 0 && sampling.has_fresh && measured.sample.verdict.usage.holds();
-        let fresh = needs_fresh
-            .then(|| Sample::run(evaluator, &measured.circuit, sampling.set(Stream::Fresh(round))));
-        let sample = fresh.as_ref().unwrap_or(&measured.sample);
-        let usage = sample.verdict.usage;
+        let fresh = fresh_samples(&measured, sampling, round);
+        let samples: Vec<&Sample> = fresh.iter().chain([&measured.sample]).collect();
+        let usage = samples.iter().fold(Usage::both(f64::MIN), |worst, sample| {
+            worst.with(sample.verdict.usage, f64::max)
+        });
         if std::env::var("RG").is_ok() {
+            let f = |u: Usage| format!("{:.3}/{:.3}", u.bounce, u.delay);
             eprintln!(
-                "round {round}: w {:.1} n {} pool {:?} report {:?} fresh {:?}",
+                "round {round}: w {:.1} n {} pool {} margin {} sets {:?}",
                 problem.sizes.width_um(&banks),
                 banks.len(),
-                problem.try_banks(&banks).verdict.usage,
-                measured.sample.verdict.usage,
-                fresh.as_ref().map(|s| s.verdict.usage)
+                f(problem.try_banks(&banks).verdict.usage),
+                f(problem.margin),
+                samples.iter().map(|s| f(s.verdict.usage)).collect::<Vec<_>>()
             );
         }
         let can_improve = options.fit && round + 1 < MOST_ROUNDS && banks != last_banks;
         if !usage.holds() && can_improve && problem.try_banks(&banks).usage.holds() {
-            problem.learn(&banks, offenders(evaluator, sample), usage);
+            problem.learn(&banks, evaluator, &samples);
             last_banks = banks;
             continue;
         }
@@ -82,7 +82,7 @@ pub fn sign_off(
         report.topology = context.settings.gating.topology;
         report.sampling.sized_cycles = problem.cycles.len() as u32;
         report.sampling.signoff_cycles =
-            if usage.holds() && sampling.has_fresh { sampling.cycles } else { 0 };
+            if usage.holds() { sampling.signoff_sets * sampling.cycles } else { 0 };
         if !usage.holds() {
             explain_failure(&mut report, options.fit, usage.worst());
         }
@@ -93,6 +93,16 @@ pub fn sign_off(
         return Ok(SignedOff { layout, measured, proposal, report, faults });
     }
     unreachable!("the last round returns")
+}
+
+/// The sets to run beside the report's own, which is fresh in the first round only.
+fn fresh_samples(measured: &Measurement, sampling: Sampling, round: u32) -> Vec<Sample> {
+    let is_spent = round > 0 && measured.sample.verdict.usage.holds();
+    let sets = sampling.signoff_sets.saturating_sub(u32::from(!is_spent));
+    let cycles = |set| sampling.set(Stream::Fresh(round * sampling.signoff_sets + set));
+    (0..sets)
+        .map(|set| Sample::run(&measured.model.evaluator, &measured.circuit, cycles(set)))
+        .collect()
 }
 
 fn explain_failure(report: &mut Report, fitted: bool, usage: f64) {

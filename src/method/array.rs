@@ -23,6 +23,8 @@ pub struct Pattern {
     /// Whether there are columns midway between the straps too.
     pub half_pitch: bool,
     pub stride: usize,
+    /// Whether both rows of a rail have switches.
+    pub both_rows: bool,
     /// By how many rails each column is shifted from the one before: a checkerboard, for stride 2.
     pub shift: usize,
 }
@@ -43,7 +45,7 @@ fn fit(problem: &Problem, _: &MethodOptions, proposal: &mut Proposal) -> Vec<Ban
 
 pub fn best(problem: &Problem) -> Vec<Bank> {
     let mut layouts: Vec<Vec<Spot>> = Vec::new();
-    for spots in patterns().map(|pattern| spots(problem, pattern)) {
+    for spots in patterns().into_iter().map(|pattern| spots(problem, pattern)) {
         if !layouts.contains(&spots) {
             layouts.push(spots);
         }
@@ -55,12 +57,16 @@ pub fn best(problem: &Problem) -> Vec<Bank> {
     search.best.or_else(fallback).unwrap_or_else(sparsest)
 }
 
-fn patterns() -> impl Iterator<Item = Pattern> {
-    STRIDES.into_iter().flat_map(|stride| {
-        [true, false].into_iter().flat_map(move |half_pitch| {
-            [stride / 2, 0].map(|shift| Pattern { half_pitch, stride, shift })
-        })
-    })
+fn patterns() -> Vec<Pattern> {
+    let mut patterns = Vec::new();
+    for stride in STRIDES {
+        for half_pitch in [true, false] {
+            let pattern = Pattern { half_pitch, stride, both_rows: false, shift: 0 };
+            patterns.extend([Pattern { shift: stride / 2, ..pattern }, pattern]);
+            patterns.extend((stride == 1).then_some(Pattern { both_rows: true, ..pattern }));
+        }
+    }
+    patterns
 }
 
 /// The pattern's places, with one on any piece of virtual supply that it would miss.
@@ -85,6 +91,13 @@ pub fn spots(problem: &Problem, pattern: Pattern) -> Vec<Spot> {
                 .filter(|(column, _)| (line + column * pattern.shift) % pattern.stride == first);
             spots.extend(chosen.filter_map(|(_, x)| problem.wiring.spot(rail, x)));
         }
+    }
+    if pattern.both_rows {
+        spots = spots
+            .iter()
+            .flat_map(|&spot| [Some(spot), problem.wiring.opposite(spot)])
+            .flatten()
+            .collect();
     }
     spots.extend(problem.wiring.spots_for_bare_islands(spots.iter().copied()));
     spots
@@ -137,7 +150,11 @@ impl Search<'_> {
         // The widest goes first: when it fails, so do all.
         let (mut least, mut next) = (0, sizes.len().saturating_sub(1));
         while least < sizes.len() {
-            let usage = problem.try_banks(&sizes[next]).usage.worst();
+            let usage = match self.best {
+                Some(_) => problem.usage_or_failure(&sizes[next]),
+                None => problem.try_banks(&sizes[next]).usage,
+            }
+            .worst();
             let guess = problem.sizes.width_um(&sizes[next]) * usage.max(0.25);
             if usage <= 1.0 {
                 self.best = sizes.drain(next..).next();

@@ -8,36 +8,38 @@ use crate::network::limits::Usage;
 use crate::network::pressure::Pressure;
 use crate::network::sample::Sample;
 
-/// The most cycles learnt from one failure.
-const OFFENDERS: usize = 8;
-const SOFTNESS: Usage = Usage::both(0.03);
-/// Asked for beyond what was missing, so that the same set does not fail again by a hair.
-const EXTRA_MARGIN: f64 = 0.005;
-
-/// The cycles of a sample that press hardest on the limits that it breaks.
-pub fn offenders(evaluator: &Evaluator, sample: &Sample) -> Vec<CycleId> {
-    let pressure = Pressure::of(evaluator, &sample.peaks, &sample.reference, SOFTNESS);
-    let broken = sample.verdict.usage.with(Usage::both(1.0), |used, limit| f64::from(used > limit));
-    let mut weights: Vec<_> = sample.cycles.iter().map(|&cycle| (0.0, cycle)).collect();
-    for probe in pressure.probes(evaluator, &sample.peaks, broken) {
-        weights[probe.peak.cycle as usize].0 += probe.weight;
-    }
-    weights.sort_by(|a, b| b.0.total_cmp(&a.0));
-    weights
-        .iter()
-        .take(OFFENDERS)
-        .filter(|(weight, _)| *weight > 0.0)
-        .map(|&(_, cycle)| cycle)
-        .collect()
-}
+/// The most cycles learnt from one set.
+const OFFENDERS: usize = 4;
+const SOFTNESS: Usage = Usage::both(0.01);
+/// Asked for beyond what was missing, so that the next sets do not fail by a hair: this much, and
+/// this share of how far the worst set stood above the mean.
+const EXTRA_MARGIN: f64 = 0.01;
+const EXTRA_OF_SPREAD: f64 = 0.3;
 
 impl Problem<'_> {
-    /// Adds the offenders to the sizing cycles. What they do not explain of the usage that `banks`
-    /// were `seen` to have becomes margin.
-    pub fn learn(&mut self, banks: &[Bank], mut offenders: Vec<CycleId>, seen: Usage) {
+    /// `samples` were taken by `judge` on the layout of `banks`. Their offenders join the sizing
+    /// cycles, and what those do not explain of the failure becomes margin.
+    pub fn learn(&mut self, banks: &[Bank], judge: &Evaluator, samples: &[&Sample]) {
+        let failed = samples.iter().filter(|sample| !sample.verdict.usage.holds());
+        let mut cycles: Vec<_> = failed.flat_map(|sample| offenders(judge, sample)).collect();
+        cycles.retain(|cycle| !self.cycles.contains(cycle));
+        self.add_cycles(cycles);
+
+        let expected = self.try_banks(banks).usage;
+        let missing = |of: fn(Usage) -> f64| {
+            let seen = || samples.iter().map(|sample| of(sample.verdict.usage));
+            let (worst, mean) =
+                (seen().fold(f64::MIN, f64::max), seen().sum::<f64>() / samples.len() as f64);
+            let wanted = worst + EXTRA_MARGIN + EXTRA_OF_SPREAD * (worst - mean);
+            (wanted - of(expected)).max(0.0)
+        };
+        self.margin.bounce += missing(|usage| usage.bounce);
+        self.margin.delay += missing(|usage| usage.delay);
+    }
+
+    fn add_cycles(&mut self, cycles: Vec<CycleId>) {
         let evaluator = self.evaluator;
-        offenders.retain(|cycle| !self.cycles.contains(cycle));
-        let loads = evaluator.loads(&offenders);
+        let loads = evaluator.loads(&cycles);
         let ungated = evaluator.transient(&evaluator.taps.reference_circuit());
         let mut peaks = self.reference.peaks.clone();
         peaks.merge(
@@ -45,13 +47,21 @@ impl Problem<'_> {
             self.cycles.len(),
         );
         self.reference = evaluator.reference(peaks);
-        self.cycles.extend(offenders);
+        self.cycles.extend(cycles);
         self.loads.extend(loads.into_iter().map(Into::into));
-
-        let expected = self.try_banks(banks).usage;
-        let missing = seen.with(expected, |seen, expected| {
-            if seen > 1.0 { (seen + EXTRA_MARGIN - expected).max(0.0) } else { 0.0 }
-        });
-        self.margin = self.margin.with(missing, |margin, missing| margin + missing);
     }
+}
+
+/// The cycles of a sample that press hardest on the limits that it breaks.
+fn offenders(evaluator: &Evaluator, sample: &Sample) -> Vec<CycleId> {
+    let pressure = Pressure::of(evaluator, &sample.peaks, &sample.reference, SOFTNESS);
+    let broken = sample.verdict.usage.with(Usage::both(1.0), |used, limit| f64::from(used > limit));
+    let mut weights: Vec<_> = sample.cycles.iter().map(|&cycle| (0.0, cycle)).collect();
+    for probe in pressure.probes(evaluator, &sample.peaks, broken) {
+        weights[probe.peak.cycle as usize].0 += probe.weight;
+    }
+    weights.sort_by(|a, b| b.0.total_cmp(&a.0));
+    let heaviest = weights[0].0;
+    weights.retain(|(weight, _)| *weight > 0.1 * heaviest);
+    weights.iter().take(OFFENDERS).map(|&(_, cycle)| cycle).collect()
 }

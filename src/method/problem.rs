@@ -17,6 +17,12 @@ use crate::network::load::Load;
 use crate::network::pressure::Pressure;
 use crate::network::transient::Transient;
 
+/// The cycles that a likely failure is first tried on.
+const FIRST_LOOK: usize = 16;
+/// The first margin: for unseen cycles, and for the cells that legalization will move.
+const MARGIN_IF_RANDOM: f64 = 0.02;
+const MARGIN_IF_FIXED: f64 = 0.005;
+
 #[derive(Clone)]
 pub struct Problem<'a> {
     pub setting: &'a Setting<'a>,
@@ -72,7 +78,11 @@ impl<'a> Problem<'a> {
             cycles,
             loads: loads.into_iter().map(Arc::new).collect(),
             reference,
-            margin: Usage::default(),
+            margin: Usage::both(if evaluator.currents.distinct_cycles().is_some() {
+                MARGIN_IF_FIXED
+            } else {
+                MARGIN_IF_RANDOM
+            }),
         }
     }
 
@@ -93,8 +103,28 @@ impl<'a> Problem<'a> {
         let network = self.evaluator.transient(&circuit);
         let peaks = self.evaluator.peaks(&network, &self.lent_loads());
         let verdict = self.evaluator.judge(&peaks, &self.reference);
-        let usage = verdict.usage.with(self.margin, |used, margin| used + margin);
+        let usage = self.with_margin(verdict.usage);
         Trial { circuit, network, peaks, verdict, usage }
+    }
+
+    /// The usage of `banks` if they hold. If not, some usage above 1, found from as few cycles as
+    /// show it.
+    pub fn usage_or_failure(&self, banks: &[Bank]) -> Usage {
+        let network = self.evaluator.transient(&self.circuit_of_banks(banks));
+        let (loads, mut peaks, mut done) = (self.lent_loads(), Peaks::default(), 0);
+        loop {
+            let until = (4 * done).max(FIRST_LOOK).min(loads.len());
+            peaks.merge(&self.evaluator.peaks(&network, &loads[done..until]), done);
+            let usage = self.with_margin(self.evaluator.judge(&peaks, &self.reference).usage);
+            done = until;
+            if done == loads.len() || !usage.holds() {
+                return usage;
+            }
+        }
+    }
+
+    pub fn with_margin(&self, usage: Usage) -> Usage {
+        usage.with(self.margin, |used, margin| used + margin)
     }
 
     /// For each switch of the trial, the growth per ohm of the usages' sum, weighted by `mix`.

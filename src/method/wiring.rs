@@ -63,6 +63,15 @@ impl<'a> Wiring<'a> {
         self.spots(rail, x).min_by_key(|spot| ((spot.x - x).abs(), spot.row))
     }
 
+    /// The like of `spot` in the row on the other side of its rail, if that has room there.
+    pub fn opposite(&self, spot: Spot) -> Option<Spot> {
+        let tap = self.taps.get(spot.tap);
+        let others = self
+            .spots(tap.rail, tap.at.x)
+            .filter(|other| other.row != spot.row && other.tap == spot.tap);
+        others.min_by_key(|other| (other.x - tap.at.x).abs())
+    }
+
     /// In each room of `rail`, the place nearest to `x`.
     pub fn spots(&self, rail: RailId, x: Dbu) -> impl Iterator<Item = Spot> {
         self.rooms[rail].iter().map(move |room| {
@@ -104,45 +113,49 @@ impl<'a> Wiring<'a> {
     /// includes the vias and feeder that are its alone.
     pub fn circuit(&self, switches: &[(Spot, f64)]) -> Circuit {
         let mut circuit = self.metal.clone();
-        circuit.switches.extend(switches.iter().map(|&(spot, ohms)| Branch {
-            ends: [spot.tap, SUPPLY],
-            ohms: ohms + self.feed[spot.polarity as usize].direct.0,
-        }));
-        for feeder in self.feeders(&switches.iter().map(|(spot, _)| *spot).collect::<Vec<_>>()) {
-            let feed = &self.feed[switches[feeder.stops[0].0].0.polarity as usize];
-            let (mut node, mut pending) = (SUPPLY, feed.at_strap.0);
-            for (rank, &(index, microns)) in feeder.stops.iter().enumerate() {
-                pending += microns * feed.feeder_per_micron.0;
-                if rank + 1 < feeder.stops.len() && pending > 0.0 {
-                    let junction = circuit.add_node();
-                    circuit.add_wire(node, junction, std::mem::take(&mut pending));
-                    node = junction;
+        circuit.switches = vec![Branch { ends: [SUPPLY; 2], ohms: 0.0 }; switches.len()];
+        let spots: Vec<Spot> = switches.iter().map(|(spot, _)| *spot).collect();
+        let landing = |feeder: &Feeder| landing(spots[feeder.stops[0].0]);
+        for sides in self.feeders(&spots).chunk_by(|a, b| landing(a) == landing(b)) {
+            let feed = &self.feed[spots[sides[0].stops[0].0].polarity as usize];
+            // The way back to the supply: a node, and the ohms from here to it.
+            let mut from_strap = (SUPPLY, feed.at_strap.0);
+            if sides.len() > 1 {
+                branch_off(&mut circuit, &mut from_strap);
+            }
+            for feeder in sides {
+                let mut way = from_strap;
+                for (rank, &(index, microns)) in feeder.stops.iter().enumerate() {
+                    way.1 += microns * feed.feeder_per_micron.0;
+                    if rank + 1 < feeder.stops.len() {
+                        branch_off(&mut circuit, &mut way);
+                    }
+                    let ohms = switches[index].1 + feed.at_switch.0 + way.1;
+                    circuit.switches[index] = Branch { ends: [spots[index].tap, way.0], ohms };
                 }
-                let (spot, ohms) = switches[index];
-                circuit.switches[index] =
-                    Branch { ends: [spot.tap, node], ohms: ohms + feed.at_switch.0 + pending };
             }
         }
         circuit
     }
 
-    /// The feeders of switches at `spots`. A switch under its strap is on none.
+    /// The feeders of switches at `spots`: one for each row, strap and side of it. A switch under
+    /// its strap is at no distance along one.
     pub fn feeders(&self, spots: &[Spot]) -> Vec<Feeder> {
-        let reach = |index: usize| (spots[index].x - spots[index].strap).abs();
-        let line = |index: usize| {
-            (spots[index].row, spots[index].strap, spots[index].x > spots[index].strap)
+        let reach = |index: usize| {
+            let Spot { x, strap, polarity, .. } = spots[index];
+            let distance = (x - strap).abs();
+            if distance > self.feed[polarity as usize].direct_reach { distance } else { 0 }
         };
-        let is_fed =
-            |&index: &usize| reach(index) > self.feed[spots[index].polarity as usize].direct_reach;
-        let mut fed: Vec<usize> = (0..spots.len()).filter(is_fed).collect();
-        fed.sort_by_key(|&index| (line(index), reach(index)));
+        let line = |index: usize| (landing(spots[index]), spots[index].x > spots[index].strap);
+        let mut order: Vec<usize> = (0..spots.len()).collect();
+        order.sort_by_cached_key(|&index| (line(index), reach(index)));
         let feeder = |members: &[usize]| {
             let before = [0].into_iter().chain(members.iter().map(|&index| reach(index)));
             let stop =
                 |(&index, before)| (index, (reach(index) - before) as f64 / self.dbu_per_micron);
             Feeder { stops: members.iter().zip(before).map(stop).collect() }
         };
-        fed.chunk_by(|&a, &b| line(a) == line(b)).map(feeder).collect()
+        order.chunk_by(|&a, &b| line(a) == line(b)).map(feeder).collect()
     }
 
     pub fn feeder_microns(&self, spots: &[Spot]) -> f64 {
@@ -151,5 +164,19 @@ impl<'a> Wiring<'a> {
             .flat_map(|feeder| &feeder.stops)
             .map(|(_, microns)| microns)
             .sum()
+    }
+}
+
+/// Switches with the same landing share the vias up to their strap.
+fn landing(spot: Spot) -> (RowId, Dbu, Polarity) {
+    (spot.row, spot.strap, spot.polarity)
+}
+
+/// Turns the ohms of `way` into a wire, so that several branches can share them.
+fn branch_off(circuit: &mut Circuit, way: &mut (Node, f64)) {
+    if way.1 > 0.0 {
+        let junction = circuit.add_node();
+        circuit.add_wire(way.0, junction, way.1);
+        *way = (junction, 0.0);
     }
 }

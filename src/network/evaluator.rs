@@ -212,6 +212,15 @@ impl Evaluator {
 }
 
 impl Peaks {
+    /// At the taps, then in the windows.
+    pub fn volts(&self) -> impl Iterator<Item = f32> {
+        self.at_taps.iter().chain(&self.in_windows).map(|peak| peak.volts)
+    }
+
+    pub fn volts_mut(&mut self) -> impl Iterator<Item = &mut f32> {
+        self.at_taps.iter_mut().chain(&mut self.in_windows).map(|peak| &mut peak.volts)
+    }
+
     /// Keeps the higher of each pair. `later`'s cycles are counted from `first_cycle`.
     pub fn merge(&mut self, later: &Self, first_cycle: usize) {
         for (old, new) in

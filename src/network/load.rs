@@ -2,9 +2,14 @@
 
 use std::ops::Range;
 
+use wide::f32x8;
+
 use super::circuit::Node;
 use super::taps::Taps;
 use crate::current::pulse::Pulse;
+
+/// The steps in one SIMD vector.
+const BLOCK: usize = 8;
 
 /// Evenly spaced instants through a cycle.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -28,20 +33,48 @@ impl TimeAxis {
         first..nearest(span_ps.end).max(first) + 1
     }
 
-    /// Gives `add` the pulse's share of its charge in each step that it touches.
-    pub fn spread(&self, pulse: &Pulse, mut add: impl FnMut(usize, f32)) {
-        let steps = self.steps_of(pulse.start_ps..pulse.start_ps + pulse.duration_ps);
-        let pace = self.step_ps / pulse.duration_ps.max(f32::MIN_POSITIVE);
-        let mut phase =
-            (self.time_ps(steps.start) - pulse.start_ps) / self.step_ps * pace + pace / 2.0;
-        let mut given = 0.0;
-        for step in steps.start..steps.end - 1 {
-            let off_centre = phase.clamp(0.0, 1.0) - 0.5;
-            let so_far = 0.5 + 2.0 * off_centre * (1.0 - off_centre.abs());
-            add(step, so_far - given);
-            (given, phase) = (so_far, phase + pace);
+    /// A pulse in steps, where step `s` lasts from `s` to `s + 1`. All of it is on the axis.
+    pub fn place(&self, pulse: &Pulse, charge_fc: f32) -> Triangle {
+        let start = (pulse.start_ps - self.start_ps) / self.step_ps + 0.5;
+        let start = start.max(0.0).min(self.steps as f32 - 1.0);
+        let length = (pulse.duration_ps / self.step_ps).max(1e-3).min(self.steps as f32 - start);
+        Triangle { start, length, ma: charge_fc / self.step_ps }
+    }
+
+    /// Zeros for [`Triangle::add_to`], which needs some past the last step.
+    pub fn waveform(&self) -> Vec<f32> {
+        vec![0.0; self.steps + 2 * BLOCK]
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Triangle {
+    start: f32,
+    length: f32,
+    /// Its current, were it all in one step.
+    ma: f32,
+}
+
+impl Triangle {
+    /// Adds its mean current in each step, a block of steps at a time.
+    pub fn add_to(self, waveform: &mut [f32]) {
+        let pace = self.length.recip();
+        let charge_until = |phase: f32x8| {
+            let off_centre = (phase - 0.5).fast_max(f32x8::splat(-0.5)).fast_min(f32x8::HALF);
+            off_centre * (f32x8::ONE - off_centre.abs()) * (2.0 * self.ma)
+        };
+        let mut first = self.start as usize;
+        loop {
+            let edges = f32x8::from_array(std::array::from_fn(|step| step as f32))
+                + (first as f32 - self.start);
+            let block = waveform[first..].first_chunk_mut::<BLOCK>().expect("waveforms are padded");
+            let added = charge_until((edges + 1.0) * pace) - charge_until(edges * pace);
+            *block = (f32x8::from_array(*block) + added).to_array();
+            first += BLOCK;
+            if first as f32 >= self.start + self.length {
+                break;
+            }
         }
-        add(steps.end - 1, 1.0 - given);
     }
 }
 
@@ -72,42 +105,53 @@ impl Load {
 pub struct Binner<'a> {
     taps: &'a Taps,
     axis: TimeAxis,
-    /// The cycle's pulses with their charge, by tap.
-    by_tap: Vec<(u32, f32)>,
-    by_step: Vec<Vec<Draw>>,
+    /// The cycle's pulses, by tap.
+    by_tap: Vec<Triangle>,
+    /// Room for a draw of every tap in every step.
+    by_step: Vec<Draw>,
 }
 
 impl<'a> Binner<'a> {
     pub fn new(taps: &'a Taps, axis: TimeAxis) -> Self {
-        Self { taps, axis, by_tap: Vec::new(), by_step: vec![Vec::new(); axis.steps] }
+        let by_step = vec![Draw { tap: 0, ma: 0.0 }; axis.steps * (taps.len() + 1)];
+        Self { taps, axis, by_tap: Vec::new(), by_step }
     }
 
     pub fn bin(&mut self, pulses: &[Pulse]) -> Load {
         let ends = self.sort_by_tap(pulses);
-        let mut waveform = vec![0.0; self.axis.steps];
-        let mut start = 0;
+        // An odd length keeps the steps' cursors out of each other's cache sets.
+        let firsts: Vec<usize> =
+            (0..self.axis.steps).map(|step| step * (self.taps.len() | 1)).collect();
+        let (mut cursors, mut waveform, mut start) = (firsts.clone(), self.axis.waveform(), 0);
+        let mut total_ma = self.axis.waveform();
         for (tap, &end) in (0..).zip(&ends) {
-            let (mut first, mut last) = (usize::MAX, 0);
-            for &(pulse, charge_fc) in &self.by_tap[start..end as usize] {
-                let ma = charge_fc / self.axis.step_ps;
-                self.axis.spread(&pulses[pulse as usize], |step, share| {
-                    waveform[step] += share * ma;
-                    (first, last) = (first.min(step), last.max(step));
-                });
+            let triangles = &self.by_tap[std::mem::replace(&mut start, end as usize)..end as usize];
+            if triangles.is_empty() {
+                continue;
             }
-            for step in first..last + 1 {
-                let ma = std::mem::take(&mut waveform[step]);
-                if ma != 0.0 {
-                    self.by_step[step].push(Draw { tap, ma });
+            triangles.iter().for_each(|triangle| triangle.add_to(&mut waveform));
+            let blocks = waveform
+                .as_chunks_mut::<BLOCK>()
+                .0
+                .iter_mut()
+                .zip(total_ma.as_chunks_mut::<BLOCK>().0);
+            for ((block, total), cursors) in blocks.zip(cursors.chunks_mut(BLOCK)) {
+                if block.iter().fold(0, |bits, ma| bits | ma.to_bits()) == 0 {
+                    continue;
+                }
+                *total = (f32x8::from_array(*total) + f32x8::from_array(*block)).to_array();
+                for (ma, cursor) in std::mem::take(block).into_iter().zip(cursors) {
+                    self.by_step[*cursor] = Draw { tap, ma };
+                    *cursor += usize::from(ma.to_bits() != 0);
                 }
             }
-            start = end as usize;
         }
-        let draws = Vec::with_capacity(self.by_step.iter().map(Vec::len).sum());
-        let mut load = Load { starts: vec![0], draws, total_ma: Vec::new() };
-        for draws in &mut self.by_step {
-            load.total_ma.push(draws.iter().map(|draw| draw.ma).sum());
-            load.draws.append(draws);
+        total_ma.truncate(self.axis.steps);
+        let runs = firsts.iter().zip(&cursors).map(|(&first, &end)| &self.by_step[first..end]);
+        let draws = Vec::with_capacity(runs.clone().map(<[Draw]>::len).sum());
+        let mut load = Load { starts: vec![0], draws, total_ma };
+        for run in runs {
+            load.draws.extend_from_slice(run);
             load.starts.push(load.draws.len() as u32);
         }
         load
@@ -127,10 +171,10 @@ impl<'a> Binner<'a> {
         for slot in &mut next {
             count += std::mem::replace(slot, count);
         }
-        self.by_tap.resize(count as usize, (0, 0.0));
-        for (index, pulse) in (0..).zip(pulses) {
+        self.by_tap.resize(count as usize, Triangle::default());
+        for pulse in pulses {
             for (tap, charge_fc) in charges(pulse) {
-                self.by_tap[next[tap] as usize] = (index, charge_fc);
+                self.by_tap[next[tap] as usize] = self.axis.place(pulse, charge_fc);
                 next[tap] += 1;
             }
         }

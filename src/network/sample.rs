@@ -10,6 +10,10 @@ pub const GROUP: usize = 64;
 /// Each stream has this many cycle numbers to itself.
 const STREAM: u32 = 1 << 20;
 
+/// Sign-off takes as many sets as cost what one does on a design of this size.
+const SIGNOFF_CELLS: usize = 8000;
+const MOST_SETS: usize = 6;
+
 /// Sets of cycles that share none.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Stream {
@@ -26,16 +30,25 @@ pub struct Sampling {
     pub cycles: u32,
     /// Whether the stimulus has cycles beyond one set. A recording or an average has not.
     pub has_fresh: bool,
+    /// How many fresh sets a layout must pass. A small design's sets differ more, and cost less.
+    pub signoff_sets: u32,
 }
 
 impl Sampling {
     /// By default a large design gets fewer cycles: each costs more, and they differ less.
     pub fn new(currents: &Currents, gated_cells: usize, seed: u64, cycles: Option<usize>) -> Self {
-        let by_size = (32_768.0 / (gated_cells.max(1) as f64).sqrt()).clamp(32.0, 512.0) as usize;
+        let by_size = (32_768.0 / (gated_cells.max(1) as f64).sqrt()).clamp(32.0, 256.0) as usize;
         let wanted = cycles.unwrap_or(by_size / 16 * 16).clamp(1, STREAM as usize / 2) as u32;
         match currents.distinct_cycles() {
-            Some(distinct) => Self { seed, cycles: distinct.clamp(1, wanted), has_fresh: false },
-            None => Self { seed, cycles: wanted, has_fresh: true },
+            Some(distinct) => {
+                Self { seed, cycles: distinct.clamp(1, wanted), has_fresh: false, signoff_sets: 0 }
+            }
+            None => Self {
+                seed,
+                cycles: wanted,
+                has_fresh: true,
+                signoff_sets: (SIGNOFF_CELLS / gated_cells.max(1)).clamp(1, MOST_SETS) as u32,
+            },
         }
     }
 

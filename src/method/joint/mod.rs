@@ -4,6 +4,7 @@
 //! [`polish`] rounds that to real cells and improves it by local moves.
 
 mod relax;
+mod scout;
 
 use super::options::MethodOptions;
 use super::problem::Problem;

@@ -5,6 +5,7 @@
 //! elsewhere, and all are scaled back to the limits. At the optimum it is worth the same
 //! everywhere. A price on each cell and each feeder drives the useless places to nothing.
 
+use super::scout::Scout;
 use crate::method::problem::{Problem, Trial};
 use crate::method::sizes::Wish;
 use crate::method::wiring::Spot;
@@ -36,7 +37,11 @@ fn candidates(problem: &Problem) -> Vec<Wish> {
         for tap in range {
             anchor = if taps.get(tap).tied { tap } else { anchor };
             if tap.abs_diff(anchor) % stride == 0 {
-                spots.extend(problem.wiring.spot(rail, taps.get(tap).at.x));
+                let spot = problem.wiring.spot(rail, taps.get(tap).at.x);
+                spots.extend(spot);
+                if knob("BOTH", 1.0) > f64::from(!taps.get(tap).tied) {
+                    spots.extend(spot.and_then(|spot| problem.wiring.opposite(spot)));
+                }
             }
         }
     }
@@ -44,11 +49,15 @@ fn candidates(problem: &Problem) -> Vec<Wish> {
     let totals = problem.loads.iter().flat_map(|load| &load.total_ma);
     let peak_amps = f64::from(totals.fold(1e-6_f32, |peak, &ma| peak.max(ma))) / 1e3;
     let siemens = peak_amps / problem.evaluator.limits.bounce.0 / spots.len() as f64;
-    spots.iter().map(|&spot| Wish { spot, width_um: siemens * problem.sizes.at(spot).ohm_um() }).collect()
+    spots
+        .iter()
+        .map(|&spot| Wish { spot, width_um: siemens * problem.sizes.at(spot).ohm_um() })
+        .collect()
 }
 
 struct Relaxation<'a> {
     problem: &'a Problem<'a>,
+    scout: Scout<'a>,
     feeder_price: f64,
     wishes: Vec<Wish>,
     strides: Vec<Stride>,
@@ -68,15 +77,23 @@ struct Stride {
 impl<'a> Relaxation<'a> {
     fn new(problem: &'a Problem<'a>, feeder_price: f64, wishes: Vec<Wish>) -> Self {
         let strides = vec![Stride { power: knob("POW", 0.5), last_advantage: 0.0 }; wishes.len()];
-        Self { problem, feeder_price, wishes, strides, mix: Usage::both(0.5), memory: None }
+        Self {
+            problem,
+            feeder_price,
+            wishes,
+            strides,
+            mix: Usage::both(0.5),
+            memory: None,
+            scout: Scout::new(problem),
+        }
     }
 
     /// One round. `progress` runs from 0 to 1, and sharpens the maxima and the prices.
     fn improve(&mut self, progress: f64) {
         let problem = self.problem;
-        let trial = problem.try_wishes(&self.wishes);
+        let trial = self.scout.look(&self.wishes);
         let pressure = self.pressure(&trial, progress);
-        let per_ohm = problem.sensitivities(&trial, &pressure, self.mix);
+        let per_ohm = self.scout.sensitivities(&trial, &pressure, self.mix);
         // The fall in usage as a width grows by a factor e.
         let gains: Vec<f64> = (self.wishes.iter().zip(per_ohm))
             .map(|(wish, per_ohm)| per_ohm * problem.sizes.at(wish.spot).ohm_um() / wish.width_um)
@@ -87,14 +104,30 @@ impl<'a> Relaxation<'a> {
         let width_before = self.width_um();
         if std::env::var("RGV").is_ok() {
             let spots: Vec<_> = self.wishes.iter().map(|w| w.spot).collect();
-            eprintln!("{progress:.2} n {} w {width_before:.1} feeder {:.0} b {:.3} d {:.3} mix {:.3} gain {total_gain:.3}", spots.len(), problem.wiring.feeder_microns(&spots), trial.usage.bounce, trial.usage.delay, self.mix.bounce);
+            eprintln!(
+                "{progress:.2} n {} w {width_before:.1} feeder {:.0} b {:.3} d {:.3} mix {:.3} gain {total_gain:.3}",
+                spots.len(),
+                problem.wiring.feeder_microns(&spots),
+                trial.usage.bounce,
+                trial.usage.delay,
+                self.mix.bounce
+            );
         }
-        let (grow, shrink, most, cap) = (knob("GROW", 1.25), knob("SHRINK", 0.5), knob("MOST", 2.0), knob("CAP", 0.5));
+        let (grow, shrink, most, cap) =
+            (knob("GROW", 1.25), knob("SHRINK", 0.5), knob("MOST", 2.0), knob("CAP", 0.5));
         let cap = cap * (1.0 - knob("CAPD", 0.7) * progress);
-        for (((wish, stride), gain), cost) in self.wishes.iter_mut().zip(&mut self.strides).zip(gains).zip(costs) {
+        for (((wish, stride), gain), cost) in
+            self.wishes.iter_mut().zip(&mut self.strides).zip(gains).zip(costs)
+        {
             let advantage = (gain / cost / mean_worth).max(1e-3).ln();
             let agreement = advantage * stride.last_advantage;
-            stride.power *= if agreement > 0.0 { grow } else if agreement < 0.0 { shrink } else { 1.0 };
+            stride.power *= if agreement > 0.0 {
+                grow
+            } else if agreement < 0.0 {
+                shrink
+            } else {
+                1.0
+            };
             *stride = Stride { power: stride.power.clamp(0.02, most), last_advantage: advantage };
             wish.width_um *= (stride.power * advantage).clamp(-cap, cap).exp();
         }
@@ -111,13 +144,15 @@ impl<'a> Relaxation<'a> {
 
         let kept = knob("MEM", 0.5) as f32;
         let memory = self.memory.get_or_insert_with(|| trial.peaks.clone());
-        let old = memory.at_taps.iter_mut().chain(&mut memory.in_windows);
-        for (old, new) in old.zip(trial.peaks.at_taps.iter().chain(&trial.peaks.in_windows)) {
-            old.volts = kept * old.volts + (1.0 - kept) * new.volts;
+        for (old, new) in memory.volts_mut().zip(trial.peaks.volts()) {
+            *old = kept * *old + (1.0 - kept) * new;
         }
         let between = |first: f64, last: f64| first * (last / first).powf(progress);
-        let softness = Usage { bounce: between(knob("SB0", 0.15), knob("SB1", 0.05)), delay: between(knob("SD0", 0.15), knob("SD1", 0.05)) };
-        Pressure::of(self.problem.evaluator, memory, &self.problem.reference, softness)
+        let softness = Usage {
+            bounce: between(knob("SB0", 0.15), knob("SB1", 0.05)),
+            delay: between(knob("SD0", 0.15), knob("SD1", 0.05)),
+        };
+        Pressure::of(self.problem.evaluator, memory, &self.scout.reference, softness)
     }
 
     /// What each wish would cost more if it grew by a factor e. A cell or a feeder costs the same
@@ -131,7 +166,8 @@ impl<'a> Relaxation<'a> {
             .collect();
         let spots: Vec<Spot> = wishes.iter().map(|wish| wish.spot).collect();
         for feeder in problem.wiring.feeders(&spots) {
-            let mut beyond_um: f64 = feeder.stops.iter().map(|&(index, _)| wishes[index].width_um).sum();
+            let mut beyond_um: f64 =
+                feeder.stops.iter().map(|&(index, _)| wishes[index].width_um).sum();
             let mut price = 0.0;
             for (index, microns) in feeder.stops {
                 price += self.feeder_price * microns / (beyond_um + least_um(index));
@@ -147,7 +183,9 @@ impl<'a> Relaxation<'a> {
         let problem = self.problem;
         let mut widest = vec![0.0_f64; problem.wiring.taps.len()];
         let island = |wish: &Wish| problem.wiring.island(wish.spot.tap) as usize;
-        self.wishes.iter().for_each(|wish| widest[island(wish)] = widest[island(wish)].max(wish.width_um));
+        self.wishes
+            .iter()
+            .for_each(|wish| widest[island(wish)] = widest[island(wish)].max(wish.width_um));
         let mean_um = self.width_um() / self.wishes.len() as f64;
         let share = knob("PRUNE", 0.5) * progress * progress + 0.02;
         let stays = |wish: &Wish| {
