@@ -13,7 +13,7 @@ use crate::flow::settings::{Emit, Settings};
 use crate::flow::{cells, compare, demo, differences, gate, hooks, layout, measure};
 
 /// About how many stages a run has, for the length of its bar.
-const STAGES: usize = 10;
+const STAGES: usize = 13;
 
 pub fn demo(flags: &flags::Demo, console: &Console) -> anyhow::Result<Status> {
     let demo = demo::write(&flags.folder)?;
@@ -170,7 +170,7 @@ pub fn reconnect(flags: &flags::Reconnect, console: &Console) -> anyhow::Result<
     let with_eco = flags.emit.contains(&Emit::Eco);
     let rebound = layout::reconnect(&job?, &lefs?, with_eco, &mut warnings)?;
     let mut files = rebound.files;
-    files.extend(layout::carried_cells(def, &flags.output)?);
+    files.extend(layout::carried_cells(def, &flags.output));
     console.warn(warnings.iter());
     console.verdict(true, &format!("{} supply pins rebound\n", rebound.pins))?;
     write_and_list(&outputs::beside(&flags.output, files), &inputs, console)

@@ -36,16 +36,17 @@ pub fn reconnect(
 ) -> Result<Rebound> {
     let def = def::parse(&job.def)?;
     let design = link::link(&def, &job.lefs(lefs), warnings)?;
-    let edits = crate::layout::reconnect(&design)?;
+    let edits = layout::reconnect(&design)?;
     let mut files = vec![("def", job.def.encode(emit::def::render(&def, &design, &edits)))];
     files.extend(with_eco.then(|| ("eco.tcl", emit::eco::render(&design, &edits).into())));
     Ok(Rebound { pins: edits.rebound_pins.len(), files })
 }
 
-/// The generated cells' views beside `def`, for a DEF made from it that has none beside it yet.
-pub fn carried_cells(def: &Path, output: &Path) -> Result<Vec<Product>> {
-    let lacking = ["cells.lef", "cells.lib"]
-        .into_iter()
-        .filter(|suffix| companion(def, suffix).is_file() && !companion(output, suffix).exists());
-    lacking.map(|suffix| Ok((suffix, read_bytes(&companion(def, suffix))?))).collect()
+/// The generated cells' views beside `def`, unless `output` has the same beside it already.
+pub fn carried_cells(def: &Path, output: &Path) -> Vec<Product> {
+    let carry = |suffix| {
+        let [old, new] = [def, output].map(|def| read_bytes(&companion(def, suffix)).ok());
+        old.filter(|old| Some(old) != new.as_ref()).map(|bytes| (suffix, bytes))
+    };
+    ["cells.lef", "cells.lib"].into_iter().filter_map(carry).collect()
 }

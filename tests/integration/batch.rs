@@ -85,7 +85,9 @@ fn a_rerun_clears_what_a_killed_run_left_of_its_own_designs() {
     let folder = Folder::with_fixtures();
     let [own, others] =
         ["adder4", "parity32"].map(|name| format!(".{name}.def.x1y2z3.rowgate-tmp"));
-    [&own, &others].map(|name| folder.write(&format!("gated/{name}"), "half"));
+    for name in [&own, &others] {
+        folder.write(&format!("gated/{name}"), "half");
+    }
     batch(&folder, "adder4.def -o gated").exits(0);
     let left = folder.list("gated");
     assert!(!left.contains(&own) && left.contains(&others), "{left:?}");
