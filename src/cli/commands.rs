@@ -6,7 +6,7 @@ use super::console::Console;
 use super::{Status, flags};
 use crate::base::message::{Result, Warnings};
 use crate::emit::report;
-use crate::emit::summary::{Entry, Summary, junit};
+use crate::emit::summary::{Entry, Summary, junit, shortened};
 use crate::flow::inputs::{Job, Libraries, read_lefs};
 use crate::flow::outputs::{self, File, Product, companion};
 use crate::flow::settings::{Emit, Settings};
@@ -37,7 +37,7 @@ pub fn insert(flags: &flags::Insert, console: &Console) -> anyhow::Result<Status
     outputs::check(regression.junit.as_slice(), &inputs)?;
     regression.golden.check_apart_from(output, &inputs)?;
     let (status, mut entry) = gate_design(def, output, settings, console)?;
-    entry.add_differences(regression.golden.judge(output, &inputs)?);
+    entry.add_differences(&regression.golden.judge(output, &inputs)?);
     console.list("differs", &entry.differences);
     let status = status.max(Status::of(entry.differences.is_empty()));
     if let Some(path) = &regression.junit {
@@ -64,7 +64,7 @@ fn gate_design(
 
     let passed = outcome.report.met && outcome.faults.is_empty();
     console.warn(&outcome.report.warnings);
-    console.list("fault", &outcome.faults);
+    console.list("fault", shortened(&outcome.faults));
     console.verdict(passed, &report::summary(&outcome.report))?;
     console.wrote(files.iter().map(|(path, _)| path))?;
     Ok((Status::of(passed), entry))
@@ -75,7 +75,7 @@ pub fn analyze(flags: &flags::Measure, console: &Console) -> anyhow::Result<Stat
     let outcome = measure::analyze(&job, &libraries, &flags.settings, &console.progress)?;
     let passed = outcome.report.met && outcome.faults.is_empty();
     console.warn(&outcome.report.warnings);
-    console.list("fault", &outcome.faults);
+    console.list("fault", shortened(&outcome.faults));
     deliver(flags, outcome.files, passed, &report::summary(&outcome.report), console)
 }
 
@@ -91,7 +91,8 @@ pub fn compare(flags: &flags::Measure, console: &Console) -> anyhow::Result<Stat
 }
 
 fn read_to_measure(flags: &flags::Measure, console: &Console) -> Result<(Job, Libraries)> {
-    outputs::check(flags.json.as_slice(), &flags.settings.input_paths(&flags.def))?;
+    let json = flags.json.clone().filter(|json| json != Path::new("-"));
+    outputs::check(json.as_slice(), &flags.settings.input_paths(&flags.def))?;
     read(&flags.def, &flags.settings, console)
 }
 

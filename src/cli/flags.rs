@@ -22,7 +22,7 @@ Exit status:
 
 /// Power-gates a placed standard-cell design: sizes, places and wires its sleep transistors
 #[derive(Parser)]
-#[command(name = "rowgate", version, after_help = OVERVIEW)]
+#[command(name = "rowgate", version, after_help = OVERVIEW, args_override_self = true)]
 pub struct Cli {
     #[command(subcommand)]
     pub command: Command,

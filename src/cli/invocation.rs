@@ -6,13 +6,13 @@ use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
 use clap::builder::Resettable;
-use clap::{Arg, ArgMatches, Args, CommandFactory, Parser};
+use clap::{Arg, ArgMatches, Args, CommandFactory, Parser, ValueEnum};
 
 use super::flags::{BatchPlan, Cli, Command, Regression, Run};
 use crate::base::message::Result;
 use crate::flow::batch::manifest;
 use crate::flow::outputs::{has_extension, without};
-use crate::flow::settings::{Config, Layer, Layers, Settings, flags_of};
+use crate::flow::settings::{Config, Layer, Layers, Recycle, Settings, flags_of};
 
 pub struct Invocation {
     pub command: Command,
@@ -38,7 +38,7 @@ struct Keys {
 impl Invocation {
     /// Ends the process after `--help` or a mistake in the flags, as clap does.
     pub fn read(arguments: impl Iterator<Item = OsString>) -> anyhow::Result<Self> {
-        let arguments = repeat_library_flags(arguments);
+        let arguments = attach_values(arguments);
         let mut definition = Cli::command();
         if arguments.iter().any(names_a_settings_file) {
             definition = definition.mut_subcommands(|command| command.mut_args(optional));
@@ -82,16 +82,20 @@ fn optional(flag: Arg) -> Arg {
     if flag.is_positional() { flag } else { flag.required(false).requires(Resettable::Reset) }
 }
 
-/// Turns `--lef a.lef b.lef`, as a shell expands `--lef *.lef`, into a flag for each file.
-fn repeat_library_flags(arguments: impl Iterator<Item = OsString>) -> Vec<OsString> {
+/// Gives their flags to the values that clap would take for the DEF: in `--lef a.lef b.lef`, as a
+/// shell expands `--lef *.lef`, and in `--recycle lp`.
+fn attach_values(arguments: impl Iterator<Item = OsString>) -> Vec<OsString> {
     let mut words: Vec<OsString> = Vec::new();
     for word in arguments {
-        let flag = library_flag(Path::new(&word));
-        if let Some(flag) = flag.filter(|flag| words.iter().nth_back(1).is_some_and(|w| w == flag))
-        {
-            words.push(flag.into());
+        let follows = |flag: &str, back| words.iter().nth_back(back).is_some_and(|at| at == flag);
+        let text = word.to_string_lossy();
+        if follows("--recycle", 0) && Recycle::from_str(&text, false).is_ok() {
+            words.pop();
+            words.push(format!("--recycle={text}").into());
+        } else {
+            let flag = library_flag(Path::new(&word)).filter(|flag| follows(flag, 1));
+            words.extend(flag.map(OsString::from).into_iter().chain([word]));
         }
-        words.push(word);
     }
     words
 }
@@ -101,4 +105,29 @@ fn library_flag(path: &Path) -> Option<&'static str> {
     let kinds = [("lef", "--lef"), ("tlef", "--lef"), ("lib", "--lib")];
     let (_, flag) = kinds.into_iter().find(|(extension, _)| has_extension(&plain, extension))?;
     (!path.to_string_lossy().starts_with('-')).then_some(flag)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[track_caller]
+    fn check(typed: &str, expected: &str) {
+        assert_eq!(
+            attach_values(typed.split(' ').map(OsString::from)).join(" ".as_ref()),
+            expected
+        );
+    }
+
+    #[test]
+    fn values_find_their_flags_and_the_def_stays_apart() {
+        check(
+            "--lef a.tlef b.lef c.LEF.gz in.def",
+            "--lef a.tlef --lef b.lef --lef c.LEF.gz in.def",
+        );
+        check("--lib a.lib b.lib -o c.lib", "--lib a.lib --lib b.lib -o c.lib");
+        check("--lef a.lef --lef=b.lef", "--lef a.lef --lef=b.lef");
+        check("--recycle single in.def", "--recycle=single in.def");
+        check("--recycle in.def", "--recycle in.def");
+    }
 }

@@ -100,6 +100,10 @@ fn refuse_clashes<'a>(
             return Err(Error::new("output-is-folder", format!("{shown} is a folder"))
                 .with_help("give the name of a file to write"));
         }
+        if path == Path::new("-") || (folder_of(path) == Path::new("/dev") && !is_stream(path)) {
+            return Err(Error::new("output-is-stream", format!("cannot write {shown}"))
+                .with_help("the output has companion files, so it must be an ordinary file"));
+        }
         if path.canonicalize().is_ok_and(|path| inputs.contains(&path)) {
             return Err(Error::new("output-is-input", format!("{shown} is also an input"))
                 .with_help("choose another name for the output"));

@@ -100,6 +100,7 @@ fn bad_usage_is_refused_and_writes_nothing() {
         ("-o out.def --sdc absent.sdc", "cannot read absent.sdc"),
         ("-o out.def --bless", "--golden"),
         ("-o ./adder4.def", "also an input"),
+        ("-o -", "ordinary file"),
         ("-o .", "is a folder"),
         ("-o demo.lef/out.def", "cannot write"),
     ] {

@@ -92,7 +92,7 @@ impl Entry {
             (true, false) => Verdict::Unmet,
             (true, true) => Verdict::Passed,
         };
-        let mut problems = shortened(faults.iter().map(Fault::to_string).collect());
+        let mut problems = shortened(faults);
         problems.extend(report.unmet.iter().cloned());
         let report = serde_json::from_str(&report::json(report)).expect("it was just written");
         Self { name, verdict, problems, differences: Vec::new(), report }
@@ -109,7 +109,7 @@ impl Entry {
         }
     }
 
-    pub fn add_differences(&mut self, differences: Vec<String>) {
+    pub fn add_differences(&mut self, differences: &[String]) {
         if !differences.is_empty() {
             self.verdict = self.verdict.max(Verdict::Differs);
             self.differences = shortened(differences);
@@ -142,10 +142,8 @@ impl FromStr for Shard {
     }
 }
 
-fn shortened(mut lines: Vec<String>) -> Vec<String> {
-    if lines.len() > LISTED {
-        let more = lines.split_off(LISTED).len();
-        lines.push(format!("and {more} more"));
-    }
-    lines
+/// The first few of `items`, then a count of the rest.
+pub fn shortened(items: &[impl ToString]) -> Vec<String> {
+    let rest = (items.len() > LISTED).then(|| format!("and {} more", items.len() - LISTED));
+    items.iter().take(LISTED).map(ToString::to_string).chain(rest).collect()
 }

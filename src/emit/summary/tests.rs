@@ -5,7 +5,7 @@ fn summary() -> Summary {
     let mut report = Report { design: "=SUM(A1)".into(), met: true, ..Report::default() };
     (report.switches.count, report.switches.width_um) = (3, 12.5);
     let mut differing = Entry::gated("<b>&\"x#".into(), &report, &[]);
-    differing.add_differences(vec!["cell u<1> moved".into()]);
+    differing.add_differences(&["cell u<1> moved".into()]);
     let failed =
         Entry::failed("cut, short".into(), &Error::new("def-syntax", "it ends\u{7} early"));
     Summary::new(None, vec![failed, Entry::gated("1e5".into(), &report, &[]), differing])

@@ -135,7 +135,7 @@ impl Batch<'_> {
                 entry
             }
         };
-        entry.add_differences(self.golden.judge(&output, &inputs)?);
+        entry.add_differences(&self.golden.judge(&output, &inputs)?);
         Ok(Finished { entry, unchanged, error: None })
     }
 }

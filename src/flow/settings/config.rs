@@ -28,7 +28,10 @@ impl Config {
         Ok(Self::new(read_source(path)?, path.parent().unwrap_or(Path::new(""))))
     }
 
-    pub fn new(source: Source, folder: &Path) -> Self {
+    pub fn new(mut source: Source, folder: &Path) -> Self {
+        if DeTable::parse(&source.text).is_err() {
+            source.text = retyped(&source.text);
+        }
         Self { source, folder: folder.to_owned() }
     }
 
@@ -112,6 +115,7 @@ impl Config {
             DeValue::Boolean(on) if may_be_bare || !takes_values => {
                 return Ok(if *on { vec![None] } else { Vec::new() });
             }
+            DeValue::String(text) if may_be_bare && text == "off" => return Ok(Vec::new()),
             _ if !takes_values => return Err("it must be true or false, without quotes".into()),
             DeValue::Array(items) if matches!(flag.get_action(), ArgAction::Append) => &items[..],
             _ => std::slice::from_ref(value),
@@ -119,13 +123,23 @@ impl Config {
         items.iter().map(|item| Ok(Some(self.resolve(flag, text(item)?)))).collect()
     }
 
+    /// A value as its flag wants it: a choice in lower case, a path from the working folder.
     fn resolve(&self, flag: &Arg, text: String) -> OsString {
+        if !flag.get_possible_values().is_empty() {
+            return text.to_lowercase().replace(' ', "").into();
+        }
         let is_path = match flag.get_long() {
             Some("tech") => names_a_profile_file(Path::new(&text)),
             _ => flag.get_value_parser().type_id() == std::any::TypeId::of::<PathBuf>(),
         };
         if is_path && !text.is_empty() { self.path(&text).into() } else { text.into() }
     }
+}
+
+/// `text` without the old line ends, curly quotes and hard spaces that editors put in.
+fn retyped(text: &str) -> String {
+    let lines = text.replace("\r\n", "\n").replace('\r', "\n");
+    lines.replace('\u{a0}', " ").replace(['“', '”'], "\"").replace(['‘', '’'], "'")
 }
 
 /// Parses one flag now, while its line is known. Rules among flags wait for the merged layer.

@@ -59,14 +59,9 @@ pub fn positive<Q: Measured>(text: &str) -> Result<Q, String> {
     above_zero(quantity.value()).map(Q::new)
 }
 
-/// A share, as `5%` or `0.05`. A bare number above 1 could mean either, so it is refused.
+/// A small share, as `5%` or `0.05`. A bare `0.5` or `1` more likely lacks its percent sign.
 pub fn share(text: &str) -> Result<f64, String> {
-    match split(text)? {
-        (percent, "%") => at_least_zero(percent / 100.0),
-        (number, "") if number <= 1.0 => at_least_zero(number),
-        (number, "") => Err(format!("for a percentage, write {number}%")),
-        (_, unit) => Err(format!("`{unit}` is not its unit; write it like 5%")),
-    }
+    fraction(text, |bare| bare < 0.5)
 }
 
 pub fn positive_share(text: &str) -> Result<f64, String> {
@@ -75,7 +70,17 @@ pub fn positive_share(text: &str) -> Result<f64, String> {
 
 /// A share above none and at most all.
 pub fn part(text: &str) -> Result<f64, String> {
-    Some(positive_share(text)?).filter(|&share| share <= 1.0).ok_or("it is above 100%".into())
+    let part = above_zero(fraction(text, |bare| bare <= 1.0)?)?;
+    if part <= 1.0 { Ok(part) } else { Err("it is above 100%".into()) }
+}
+
+fn fraction(text: &str, is_plausible: fn(f64) -> bool) -> Result<f64, String> {
+    match split(text)? {
+        (percent, "%") => at_least_zero(percent / 100.0),
+        (number, "") if is_plausible(number) => at_least_zero(number),
+        (number, "") => Err(format!("for a percentage, write {number}%")),
+        (_, unit) => Err(format!("`{unit}` is not its unit; write it like 5%")),
+    }
 }
 
 /// A plain number that is not negative.
@@ -166,7 +171,8 @@ mod tests {
         assert_eq!(share("5%"), Ok(0.05));
         assert_eq!(share("5 %"), Ok(0.05));
         assert_eq!(share("0.05"), Ok(0.05));
-        assert_eq!(share("5"), Err("for a percentage, write 5%".into()));
+        assert_eq!(share("1"), Err("for a percentage, write 1%".into()));
+        assert_eq!(part("1"), Ok(1.0));
         assert_eq!(part("120%"), Err("it is above 100%".into()));
     }
 

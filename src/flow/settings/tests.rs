@@ -53,6 +53,13 @@ fn a_key_means_what_its_flag_means() {
 }
 
 #[test]
+fn a_config_is_read_as_people_type_it() {
+    let typed = settings("Gate\u{a0}= “Header”\remit = 'eco, UPF'\rrecycle = 'off'", "").unwrap();
+    assert_eq!((typed.gating.gate, typed.wake.recycle), (Gate::Header, None));
+    assert_eq!(typed.emit, [Emit::Eco, Emit::Upf]);
+}
+
+#[test]
 fn a_flag_overrides_its_key_and_its_alternative() {
     let merged =
         settings("seed = 2\ngate = 'header'\nmax-slowdown = '3%'", "--seed 3 --min-slack 0");
