@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::abutment::{SwitchPins, edge_pins};
-use super::family::RECYCLER_PREFIX;
+use super::family::{PREFIX, RECYCLER_PREFIX};
 use super::model::{Binding, Design, Instance, InstanceId, NetId, PortId, SupplyId, Terminal};
 use super::technology::{Direction, MasterId, PinId, Polarity};
 use crate::base::ids::IdVec;
@@ -66,6 +66,7 @@ impl Gated {
             placed_switch(id, instance, roles[instance.master].as_ref()?)
         };
         let mut switches: Vec<_> = design.instances.entries().filter_map(as_switch).collect();
+        drop_buffers(design, &mut switches);
         let recyclers: Vec<_> =
             design.instances.ids().filter_map(|id| placed_recycler(design, id)).collect();
 
@@ -116,6 +117,25 @@ fn placed_switch(id: InstanceId, instance: &Instance, pins: &SwitchPins) -> Opti
         control_out: pins.control_out,
         driver: Driver::Other,
     })
+}
+
+/// Always-on buffers and level shifters have a switch's pins too. Their masters are told apart by
+/// what they drive: a switch passes its control on to switches, ports and at most a few gates.
+fn drop_buffers(design: &Design, switches: &mut Vec<PlacedSwitch>) {
+    let is_candidate =
+        |cell: InstanceId| switches.binary_search_by_key(&cell, |switch| switch.instance).is_ok();
+    let mut balance: IdVec<MasterId, i64> = vec![0; design.tech.masters.len()].into();
+    for switch in switches.iter() {
+        let net = switch.control_out.and_then(|pin| net_on(design, switch.instance, pin));
+        let mut loads = net.into_iter().flat_map(|net| &design.nets[net].terminals);
+        let drives_logic =
+            loads.any(|load| matches!(*load, Terminal::Pin(cell, _) if !is_candidate(cell)));
+        balance[design.instances[switch.instance].master] += if drives_logic { -1 } else { 1 };
+    }
+    switches.retain(|switch| {
+        design.master(switch.instance).name.starts_with(PREFIX)
+            || balance[design.instances[switch.instance].master] >= 0
+    });
 }
 
 /// By its pins a recycling cell looks like an antenna diode, so only ours are known, by name.

@@ -5,10 +5,12 @@ use super::settings::Emit;
 use crate::base::message::{Error, Result, Warnings};
 use crate::design::gated::Gated;
 use crate::design::grid::PowerGrid;
-use crate::design::model::{Design, NetId};
+use crate::design::model::{Design, InstanceId, NetId};
 use crate::emit;
 use crate::format::def::Def;
+use crate::format::names::canonical;
 use crate::format::source::Source;
+use crate::format::upf::{self, Upf};
 use crate::layout::{self, Scheme};
 
 /// An input that needed edits before it could be gated.
@@ -62,7 +64,7 @@ pub fn domain(
     context: &Context,
     design: &Design,
     grid: &PowerGrid,
-    _warnings: &mut Warnings,
+    warnings: &mut Warnings,
 ) -> Result<Scheme> {
     let gating = &context.settings.gating;
     let mut scheme = Scheme::whole(grid, gating.gate.polarity(), gating.topology);
@@ -70,8 +72,32 @@ pub fn domain(
     if context.settings.wake.recycle.is_some() {
         scheme.rails = grid.rails.ids().collect();
     }
-    match &gating.region {
-        Some(name) => scheme.within_region(design, grid, name),
-        None => Ok(scheme),
+    match (&gating.region, &context.job.upf) {
+        (Some(name), _) => scheme.within_region(design, grid, name),
+        (None, Some(source)) => {
+            let cells =
+                cells_of_domain(&upf::parse(source, warnings)?, gating.domain.as_deref(), design)?;
+            let is_whole = cells.len() == design.instances.len();
+            if is_whole { Ok(scheme) } else { scheme.within_cells(design, grid, &cells) }
+        }
+        (None, None) => Ok(scheme),
     }
+}
+
+fn cells_of_domain(upf: &Upf, name: Option<&str>, design: &Design) -> Result<Vec<InstanceId>> {
+    let chosen = upf.choose(name)?;
+    let is_member = |&cell: &InstanceId| {
+        let name = canonical(&design.instances[cell].name, design.divider, design.bus_brackets);
+        upf.domain_of(&name).is_some_and(|domain| domain.name == chosen.name)
+    };
+    let cells: Vec<InstanceId> = design.instances.ids().filter(is_member).collect();
+    if cells.is_empty() {
+        let message = format!(
+            "no instance of the DEF lies under the elements of the domain `{}`",
+            chosen.name
+        );
+        return Err(Error::new("empty-domain", message)
+            .with_help("instance names must keep their hierarchy, as in `u_core/u1`"));
+    }
+    Ok(cells)
 }

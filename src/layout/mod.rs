@@ -17,6 +17,8 @@ mod seat;
 mod signals;
 mod stance;
 mod stitch;
+#[cfg(test)]
+mod tests;
 mod ties;
 mod undo;
 mod vias;

@@ -91,7 +91,8 @@ fn model_cell(design: &Design) -> Result<(&Master, [RailPin; 2])> {
 fn supply_name(design: &Design, polarity: Polarity, pin: &str, edits: &mut Edits) -> String {
     let known = design.supplies.iter().find(|supply| supply.polarity == Some(polarity));
     known.map(|supply| supply.name.clone()).unwrap_or_else(|| {
-        let name = Names::of(design, &[pin]).fresh(pin.to_owned());
+        let is_taken = design.nets.iter().any(|net| net.name == pin);
+        let name = if is_taken { Names::of(design, &[pin]).fresh(pin.to_owned()) } else { pin.to_owned() };
         edits.new_supplies.push((name.clone(), polarity));
         name
     })

@@ -68,7 +68,9 @@ pub fn realize(
     signals.wire_recyclers(recyclers)?;
     edits.new_instances = instances;
 
-    let legalized = legalize(design, &Request { obstacles: &outlines, ..Request::default() })?;
+    let meets_one_net = |outline| binder.is_consistent(outline);
+    let legalized =
+        legalize(design, &Request { obstacles: &outlines, tall_may_stand: Some(&meets_one_net) })?;
     if !plan.switches.is_empty() && !legalized.removed_fillers.is_empty() {
         warnings.add(
             "fillers-removed",
