@@ -92,7 +92,8 @@ fn supply_name(design: &Design, polarity: Polarity, pin: &str, edits: &mut Edits
     let known = design.supplies.iter().find(|supply| supply.polarity == Some(polarity));
     known.map(|supply| supply.name.clone()).unwrap_or_else(|| {
         let is_taken = design.nets.iter().any(|net| net.name == pin);
-        let name = if is_taken { Names::of(design, &[pin]).fresh(pin.to_owned()) } else { pin.to_owned() };
+        let name =
+            if is_taken { Names::of(design, &[pin]).fresh(pin.to_owned()) } else { pin.to_owned() };
         edits.new_supplies.push((name.clone(), polarity));
         name
     })

@@ -1,1 +1,82 @@
-//! Tests of layout.
+//! The inputs that need work before they can be gated, partial gating, and `reconnect`.
+
+use crate::support::{Folder, LIBRARIES, figure};
+
+const QUICK: &str = "--method array --cycles 16";
+
+fn regate(folder: &Folder, flags: &str) -> crate::support::Run {
+    folder.run(&format!("insert out.def -o again.def {LIBRARIES} --sdc adder4.sdc {QUICK} {flags}"))
+}
+
+#[test]
+fn a_gated_design_is_gated_again_only_with_redo() {
+    let folder = Folder::with_fixtures();
+    folder.gate("adder4", QUICK);
+    regate(&folder, "").exits(2).says("gated already").says("--redo");
+    regate(&folder, "--redo --gate header").exits(0);
+    let again = folder.read("again.def");
+    assert!(again.contains("VDD_SW") && !again.contains("VSS_SW") && !again.contains("FOOTER"));
+}
+
+#[test]
+fn routing_is_refused_unless_it_may_be_ripped_up() {
+    let folder = Folder::with_fixtures();
+    let route = "+ ROUTED metal2 ( 1000 1000 ) ( * 2000 )";
+    let def = folder.read("adder4.def");
+    let end = def[..def.find("END NETS").unwrap()].rfind(';').unwrap();
+    folder.write("adder4.def", format!("{}{route} {}", &def[..end], &def[end..]));
+    folder.insert("adder4", QUICK).exits(2).says("--rip-up");
+    folder.gate("adder4", &format!("{QUICK} --rip-up"));
+    assert!(!folder.read("out.def").contains(route));
+}
+
+#[test]
+fn a_design_with_no_grid_is_given_one() {
+    let folder = Folder::with_fixtures();
+    let def = folder.read("adder4.def");
+    let (before, rest) = def.split_once("SPECIALNETS 2").unwrap();
+    folder.write("adder4.def", before.to_owned() + rest.split_once("END SPECIALNETS").unwrap().1);
+    let report = folder.gate("adder4", QUICK);
+    assert!(report["warnings"].to_string().contains("grid-drawn"));
+}
+
+#[test]
+fn the_rail_topology_gives_every_rail_a_switch() {
+    let folder = Folder::with_fixtures();
+    let report = folder.gate("adder4", &format!("{QUICK} --topology rail"));
+    assert!(figure(&report, "switches.count") >= 4.0);
+    assert!(folder.read("out.def").contains("- VSS_SW_3 "));
+}
+
+#[test]
+fn a_region_that_shares_a_rail_is_refused() {
+    let folder = Folder::with_fixtures();
+    let region =
+        |top| format!("REGIONS 1 ;\n- low ( 0 0 ) ( 21200 {top} ) ;\nEND REGIONS\nCOMPONENTS 37");
+    folder.edit("adder4.def", "COMPONENTS 37", &region(14000));
+    folder.insert("adder4", &format!("{QUICK} --region low")).exits(2).says("VSS at y = 7 um");
+}
+
+#[test]
+fn a_upf_domain_of_the_whole_design_gates_it_all() {
+    let folder = Folder::with_fixtures();
+    folder.write("top.upf", "create_power_domain PD -include_scope\n");
+    let whole = folder.gate("adder4", QUICK);
+    assert_eq!(
+        folder.gate("adder4", &format!("{QUICK} --upf top.upf"))["switches"],
+        whole["switches"]
+    );
+    folder.write("top.upf", "create_power_domain PD -elements {u_none}\n");
+    folder.insert("adder4", &format!("{QUICK} --upf top.upf")).exits(2).says("`PD`");
+}
+
+#[test]
+fn reconnect_mends_what_a_flows_global_rule_undid() {
+    let folder = Folder::with_fixtures();
+    folder.gate("adder4", QUICK);
+    folder.edit("out.def", "( * VSS )", "");
+    folder.edit("out.def", "( * TVSS )", "( * TVSS ) ( * VSS )");
+    folder.run("check out.def --lef demo.lef").exits(1);
+    folder.run("reconnect out.def --lef demo.lef -o mended.def").exits(0);
+    folder.run("check mended.def --lef demo.lef").exits(0);
+}

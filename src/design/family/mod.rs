@@ -2,6 +2,8 @@
 
 mod abstracts;
 mod generated;
+#[cfg(test)]
+mod tests;
 mod user;
 
 pub use self::generated::{Generated, generate};
