@@ -10,6 +10,7 @@ of PyPI.
 
 import argparse
 import importlib
+import os
 import re
 import sys
 from collections import defaultdict
@@ -17,11 +18,23 @@ from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
-sys.path.append("/usr/lib/klayout/pymod")  # Where Debian keeps the module.
-db: Any = importlib.import_module("klayout.db")
-
+DEBIAN_KLAYOUT = Path("/usr/lib/klayout")
 NET_PROPERTY = 1
 LAYER = re.compile(r"^\s*LAYER\s+(\S+)\s[^;]*?TYPE\s+(?:ROUTING|CUT)\b", re.M | re.I)
+
+
+def load_klayout() -> Any:
+    """Debian's module finds its libraries only through the environment, so that starts anew."""
+    try:
+        return importlib.import_module("klayout.db")
+    except ImportError:
+        paths = {"PYTHONPATH": f"{DEBIAN_KLAYOUT}/pymod", "LD_LIBRARY_PATH": str(DEBIAN_KLAYOUT)}
+        if not DEBIAN_KLAYOUT.is_dir() or paths.items() <= os.environ.items():
+            sys.exit("KLayout is missing: apt install klayout, or pip install klayout")
+        os.execve(sys.executable, [sys.executable, *sys.argv], os.environ | paths)
+
+
+db = load_klayout()
 
 
 def main() -> int:
@@ -64,7 +77,6 @@ def read(design: Path, lefs: list[Path]) -> Any:
     config.macro_resolution_mode = 1  # Take cells from LEF, even where they name a FOREIGN layout.
     config.net_property_name = NET_PROPERTY
     config.produce_routing = config.produce_obstructions = config.produce_blockages = False
-    config.produce_labels = config.produce_lef_labels = False
     config.pins_suffix = config.lef_pins_suffix = ""
     config.pins_datatype = config.lef_pins_datatype = 0
     layout = db.Layout()
