@@ -8,6 +8,9 @@ part. Exits 1 if a supply is in pieces or touches another. Needs the klayout pac
 of PyPI.
 """
 
+# KLayout has no type stubs in Debian.
+# ruff: noqa: ANN401
+
 import argparse
 import importlib
 import os
