@@ -100,7 +100,10 @@ impl<'a> Content<'a> {
                     "BEGINEXT" => tokens.skip_text("ENDEXT")?,
                     "PROPERTYDEFINITIONS" => tokens.skip_block(key)?,
                     // Of a section that is unknown, and whose entries were skipped one by one.
-                    "END" => _ = tokens.take(name)?,
+                    "END" if !SECTIONS.iter().any(|known| tokens.sees_keyword(known)) => {
+                        _ = tokens.take(name)?;
+                    }
+                    "END" => return Err(tokens.expected("DESIGN, as no section is open")),
                     _ => tokens.skip_statement()?,
                 }
                 self.others.push(tokens.since(start));

@@ -70,6 +70,10 @@ fn an_error_gives_the_line_and_the_cause() {
     let cells = |entry| format!("COMPONENTS 2 ;\n- a INV {entry}\n- b INV ;\nEND COMPONENTS");
     check_error(&cells("+ PLACED ( 1 x ) N ;"), "def-syntax f:3: expected a number, found `x`");
     check_error(&cells("+ PLACED ( 1 2 ) N"), "def-syntax f:4: expected `+` or `;`, found `-`");
+    check_error(
+        "GCELLGRID X 0\nFILLS 0 ;\nEND FILLS",
+        "def-syntax f:4: expected DESIGN, as no section is open, found `FILLS`",
+    );
     check_error(&cells("+ SOURCE USER"), "def-syntax f:4: expected `;`, found `-`");
     check_error(
         "NETS 0 ;\nPINS 0 ;",

@@ -56,9 +56,9 @@ impl Macro {
             }
             "ORIGIN" => self.origin = tokens.take(point)?,
             "SITE" if self.site.is_none() => self.site = Some(tokens.take(name)?.to_owned()),
-            _ => {}
+            _ => tokens.skip_statement()?,
         }
-        tokens.skip_statement()
+        Ok(())
     }
 }
 
@@ -68,12 +68,12 @@ impl Pin {
         let mut pin = Self { name: name.to_owned(), ..Self::default() };
         block(tokens, name, |key, tokens| {
             match key {
-                "PORT" => return pin.geometry.read_block(tokens),
+                "PORT" => pin.geometry.read_block(tokens)?,
                 "DIRECTION" => pin.direction = Some(Flow::read(tokens)?),
                 "USE" => pin.usage = Some(Use::read(tokens)?),
-                _ => {}
+                _ => tokens.skip_statement()?,
             }
-            tokens.skip_statement()
+            Ok(())
         })?;
         Ok(pin)
     }

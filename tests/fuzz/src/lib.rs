@@ -9,6 +9,7 @@ mod rowgate {
     pub mod base;
     pub mod design;
     pub mod format;
+    pub mod timing;
     pub mod emit {
         pub mod def;
     }
@@ -16,7 +17,7 @@ mod rowgate {
 
 use std::sync::LazyLock;
 
-use rowgate::{base, design, emit, format};
+use rowgate::{base, design, emit, format, timing};
 
 use crate::base::geometry::Place;
 use crate::base::message::{Result, Warnings};
@@ -24,6 +25,7 @@ use crate::design::edits::Edits;
 use crate::design::library::Library;
 use crate::design::link;
 use crate::design::model::Design;
+use crate::design::profile::SignalWire;
 use crate::design::technology::Polarity;
 use crate::format::lef::Lef;
 use crate::format::source::Source;
@@ -31,6 +33,11 @@ use crate::format::source::Source;
 static LEF: LazyLock<Lef> = LazyLock::new(|| {
     format::lef::parse(&Source::new("demo.lef", include_str!("../../../fixtures/demo.lef")))
         .unwrap()
+});
+static CLOCKED: LazyLock<(Design, Library)> = LazyLock::new(|| {
+    let def = Source::new("clocked.def", include_str!("../../../fixtures/clocked.def"));
+    let lib = Source::new("demo.lib", include_str!("../../../fixtures/demo.lib"));
+    (linked(&def).unwrap(), Library::read(&[&lib], &mut Warnings::default()).unwrap())
 });
 
 pub fn lef(bytes: &[u8]) -> Result<()> {
@@ -59,6 +66,20 @@ pub fn liberty(bytes: &[u8]) -> Result<()> {
 
 pub fn saif(bytes: &[u8]) -> Result<()> {
     format::saif::parse(&decode(bytes)?).map(drop)
+}
+
+/// An SDC file is a program, which runs only when a design is timed.
+pub fn sdc(bytes: &[u8]) -> Result<()> {
+    let ((design, library), warnings) = (&*CLOCKED, &mut Warnings::default());
+    let sdc = format::sdc::parse(&decode(bytes)?, warnings)?;
+    let wire = SignalWire { ohm_per_um: 3.0, ff_per_um: 0.1 };
+    timing::Timer::new(design, library, Some(&sdc), &wire, warnings).map(drop)
+}
+
+pub fn upf(bytes: &[u8]) -> Result<()> {
+    let upf = format::upf::parse(&decode(bytes)?, &mut Warnings::default())?;
+    upf.domain_of(r"core/alu/r\[3\]");
+    upf.choose(None).map(drop)
 }
 
 fn decode(bytes: &[u8]) -> Result<Source> {

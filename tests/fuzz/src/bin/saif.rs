@@ -1,3 +1,3 @@
 #![no_main]
 
-libfuzzer_sys::fuzz_target!(|bytes: &[u8]| _ = rowgate_fuzz::saif(bytes));
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| drop(rowgate_fuzz::saif(bytes)));

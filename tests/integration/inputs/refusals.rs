@@ -1,0 +1,107 @@
+//! Wrong input gets status 2, its file, line and cause, and nothing is written.
+
+use super::{gzip, rewrite};
+use crate::support::{Folder, QUICK};
+
+/// Gates the adder after `damage`, and expects each of `texts` in the refusal.
+#[track_caller]
+fn check(damage: impl FnOnce(&Folder), texts: &[&str]) {
+    let folder = Folder::with_fixtures();
+    damage(&folder);
+    let files = folder.list(".");
+    let run = folder.insert("adder4", QUICK);
+    texts.iter().fold(run.exits(2), |run, text| run.says(text));
+    assert_eq!(folder.list("."), files);
+}
+
+#[track_caller]
+fn check_edit(file: &str, old: &str, new: &str, cause: &str) {
+    let text = Folder::with_fixtures().read(file);
+    let line = text[..text.find(old).unwrap()].matches('\n').count() + 1;
+    check(|folder| folder.edit(file, old, new), &[&format!("{file}:{line}:"), cause]);
+}
+
+#[test]
+fn a_truncated_file() {
+    for (file, after) in
+        [("adder4.def", "- u7 NA"), ("demo.lef", "MACRO NOR2_X1"), ("demo.lib", "cell (OR")]
+    {
+        let cut = |text: &str| text[..text.find(after).unwrap() + after.len()].to_owned();
+        let line = cut(&Folder::with_fixtures().read(file)).lines().count();
+        check(|folder| rewrite(folder, file, cut), &["truncated", &format!("{file}:{line}:")]);
+    }
+    let cut_gzip =
+        |folder: &Folder| folder.write("adder4.def", &gzip(&folder.bytes("adder4.def"))[..900]);
+    check(cut_gzip, &["adder4.def", "truncated"]);
+}
+
+#[test]
+fn a_file_of_another_kind() {
+    for (file, other, kind) in [
+        ("adder4.def", "demo.lef", "this is a LEF file"),
+        ("demo.lef", "demo.lib", "this is a Liberty file"),
+        ("demo.lib", "adder4.sdc", "this is an SDC file"),
+        ("adder4.sdc", "adder4.def", "this is a DEF file"),
+    ] {
+        check(|folder| folder.write(file, folder.bytes(other)), &[file, kind]);
+    }
+    check(|folder| folder.write("adder4.def", b"\0\x06\0\x02\x02\x58"), &["adder4.def is a GDSII"]);
+    check(|folder| folder.write("adder4.def", ""), &["adder4.def", "empty"]);
+}
+
+#[test]
+fn unknown_masters_are_all_listed() {
+    let rename =
+        |text: &str| text.replace("u0 XOR2_X1", "u0 XOR9").replace("u7 NAND2_X1", "u7 ROM");
+    check(|folder| rewrite(folder, "adder4.def", rename), &["adder4.def:", "XOR9, ROM", "--lef"]);
+}
+
+#[test]
+fn an_unplaced_cell() {
+    check_edit("adder4.def", "PLACED ( 6373 5809 ) N", "UNPLACED", "have no place: u0");
+}
+
+#[test]
+fn input_past_a_limit() {
+    check_edit("adder4.def", "( 6373 5809 )", "( 6373 99999999999 )", "32 bits");
+    check_edit("adder4.def", "DO 41 BY 1 STEP 400 0", "DO 41 BY 2000000000 STEP 400 1", "million");
+    check_edit("adder4.def", "u0 XOR2_X1", &"u".repeat(2 << 20), "longer than 1 MiB");
+    check_edit("demo.lib", "area : 0.56;", &"a () { ".repeat(100_000), "nest");
+    check_edit(
+        "adder4.sdc",
+        "set_load 2",
+        &format!("set_load {}", "[list ".repeat(100_000)),
+        "nest",
+    );
+    check_edit("adder4.sdc", "set_load 2", "while 1 {} ; set_load 2", "limit");
+    let bomb = gzip(&vec![b' '; 1 << 20]).repeat(4096);
+    check(|folder| folder.write("adder4.def", bomb), &["adder4.def expands more than"]);
+}
+
+#[test]
+fn constraints_run_no_command_and_write_no_file() {
+    let folder = Folder::with_fixtures();
+    let script = "catch {exec touch ran}\ncatch {puts [open written w] x}\n";
+    folder.write("adder4.sdc", folder.read("adder4.sdc") + script);
+    folder.write("top.upf", format!("{script}create_power_domain top\n"));
+    folder.insert("adder4", &format!("{QUICK} --upf top.upf"));
+    assert!(!folder.path("ran").exists() && !folder.path("written").exists());
+}
+
+/// A cap on file size fails a write part way, as a full disk does.
+#[cfg(unix)]
+#[test]
+fn a_write_that_fails_part_way_leaves_the_old_files() {
+    use crate::support::{LIBRARIES, Run};
+
+    let folder = Folder::with_fixtures();
+    folder.write("out.def", "old");
+    let files = folder.list(".");
+    let script = format!(
+        "trap '' XFSZ; ulimit -f 8; exec \"$0\" insert adder4.def -o out.def {LIBRARIES} {QUICK}"
+    );
+    let mut shell = std::process::Command::new("sh");
+    shell.args(["-c", &script, env!("CARGO_BIN_EXE_rowgate")]).current_dir(folder.path("."));
+    Run::of(&mut shell).exits(2).says("cannot write");
+    assert_eq!((folder.list("."), folder.read("out.def")), (files, "old".into()));
+}
