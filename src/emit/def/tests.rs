@@ -181,6 +181,8 @@ NETS 1 ;
 END NETS";
     assert_eq!(edited(&text, |_, edits| add_one_of_each(edits)), def_with(expected));
     assert_eq!(edited(&text, |_, _| {}), text);
+    let with_die = text.replace("COMPONENTS 1", "DIEAREA ( 0 0 ) ( 9 9 ) ;\nCOMPONENTS 1");
+    assert!(edited(&with_die, |_, edits| add_one_of_each(edits)).contains("( 9 9 ) ;\nROW"));
 }
 
 #[test]

@@ -142,8 +142,10 @@ fn split<'a>(
 }
 
 fn lowest_layer(metal: Metal, design: &Design) -> Option<&str> {
-    let layer = metal.shapes(&design.tech).map(|shape| shape.layer).min()?;
-    Some(&design.tech.layers[layer].name)
+    let layers = &design.tech.layers;
+    // A via with no shapes still needs a layer to be written on.
+    let lowest = metal.shapes(&design.tech).map(|shape| shape.layer).min().or(layers.ids().next());
+    Some(&layers[lowest?].name)
 }
 
 fn option(keyword: &str, value: &str) -> String {

@@ -90,7 +90,12 @@ impl<'a> Content<'a> {
                 let microns = (keyword("DISTANCE"), keyword("MICRONS"));
                 self.dbu_per_micron = Some(tokens.take(preceded(microns, resolution))?);
             }
-            "DIEAREA" => self.die = Some((floorplan::die(tokens)?, tokens.since(start))),
+            "DIEAREA" => {
+                let die = floorplan::die(tokens)?;
+                return tokens
+                    .take(mark(";"))
+                    .map(|()| self.die = Some((die, tokens.since(start))));
+            }
             "ROW" => self.read_row(tokens)?,
             "TRACKS" => self.tracks.push(floorplan::tracks(tokens)?),
             ";" => return Ok(()),

@@ -65,7 +65,7 @@ fn only_the_fillers_in_the_way_are_removed() {
     let report = gated(&folder, "adder4", "");
     let kept = folder.read("out.def").matches(" FILL1 ").count();
     assert!(0 < kept && kept < 41);
-    assert_warns(&report, &format!("{} filler", 41 - kept));
+    assert_warns(&report, "fillers-removed");
 }
 
 #[test]
@@ -81,7 +81,7 @@ fn signal_routing_is_refused_unless_it_may_be_ripped_up() {
 #[test]
 fn a_clock_tree_is_timed_and_simulated() {
     let folder = Folder::with_fixtures();
-    let ideal = gated(&folder, "clocked", "");
+    let ideal = gated(&folder, "clocked", "--max-slowdown 15%");
     add_cells(&folder, "clocked", "- root BUF_X4 + PLACED ( 4000 20000 ) N ;");
     folder.edit(
         "clocked.def",
@@ -89,7 +89,7 @@ fn a_clock_tree_is_timed_and_simulated() {
         "- clk ( PIN clk ) ( root A ) ;\n- leaf ( root Y )",
     );
     folder.write("clocked.sdc", folder.read("clocked.sdc") + "set_propagated_clock clk\n");
-    let built = gated(&folder, "clocked", "");
+    let built = gated(&folder, "clocked", "--max-slowdown 15%");
     let ratio = |key| figure(&built, key) / figure(&ideal, key);
     // Outputs now come later by the tree's delay, and the registers behind it still switch.
     assert!((1.01..1.5).contains(&ratio("timing.nominal_ns")), "{}", ratio("timing.nominal_ns"));

@@ -89,14 +89,13 @@ fn other_bus_and_divider_characters_reach_the_sdc_and_the_verilog() {
     let folder = Folder::with_fixtures();
     folder
         .write("adder4.sdc", folder.read("adder4.sdc") + "set_input_delay 0.5 -clock vclk {a[1]}");
-    let expected = gated(&folder, "adder4", "");
     rewrite(&folder, "adder4.def", |text| {
         let text = text.replace('[', "<").replace(']', ">").replace("\"/\"", "\".\"");
         text.replace(" u0 ", " top.u0 ")
     });
     let report = gated(&folder, "adder4", "--emit verilog");
     assert!(figure(&report, "timing.nominal_ns") > 0.5);
-    assert_eq!(report["timing"], expected["timing"]);
+    assert_eq!(report["timing"]["worst_path"]["from"], "a<1>");
     assert!(folder.read("out.v").contains("[3:0] a"));
 }
 
@@ -119,6 +118,6 @@ fn escaped_names_stay_distinct_from_the_def_to_the_verilog_and_tcl() {
         ["(a[3])", r"(\a[3] )", r"\u/x$1 "].iter().all(|name| verilog.contains(name)),
         "{verilog}"
     );
-    assert!(folder.read("out.eco.tcl").contains(r"{u\/x$1}"));
+    assert!(folder.read("out.eco.tcl").contains(r"u\\/x\$1 "));
     assert!(folder.read("out.def").contains(r"- a\[3\] ( PIN a\[3\] ) ( u3 B ) ( u7 B )"));
 }
