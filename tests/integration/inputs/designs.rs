@@ -81,6 +81,7 @@ fn signal_routing_is_refused_unless_it_may_be_ripped_up() {
 #[test]
 fn a_clock_tree_is_timed_and_simulated() {
     let folder = Folder::with_fixtures();
+    folder.edit("clocked.sdc", "set_output_delay 0", "set_output_delay 1");
     let ideal = gated(&folder, "clocked", "--max-slowdown 15%");
     add_cells(&folder, "clocked", "- root BUF_X4 + PLACED ( 4000 20000 ) N ;");
     folder.edit(
