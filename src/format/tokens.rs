@@ -180,7 +180,13 @@ impl Fault {
             // A fault in a last line that has no end is the mark of a cut.
             Ok((rest, found)) if found == ";" || rest.contains([';', '\n', '\r']) => {
                 let found = &found[..found.floor_char_boundary(40)];
-                source.error(offset, code, format!("expected {what}, found `{found}`"))
+                let error = source.error(offset, code, format!("expected {what}, found `{found}`"));
+                let pasted = error.location.iter().any(|at| at.text.contains('\u{a0}'));
+                if pasted {
+                    error.with_help("the line has no-break spaces: retype them")
+                } else {
+                    error
+                }
             }
             _ => source
                 .error(offset, "truncated", format!("the file ends where {what} should follow"))

@@ -4,11 +4,12 @@ use proptest::test_runner::{Config, RngSeed};
 use super::render;
 use crate::base::geometry::{Orient, Place, Point, Rect};
 use crate::design::edits::*;
+use crate::design::link;
 use crate::design::model::*;
 use crate::design::technology::{Direction, LayerId, Polarity, Shape};
 use crate::design::testing::{DEMO_LEF, def_with, design, fixture_source, instance};
-use crate::format::def;
-use crate::format::source::Source;
+use crate::format::source::{Source, unzip};
+use crate::format::{def, lef};
 
 const CELLS: &str = "ROW r demo_site 0 0 N DO 9 BY 1 STEP 400 0 ;
 COMPONENTS 3 ;
@@ -201,6 +202,26 @@ fn what_was_added_can_be_removed_again() {
         edits.removed_wires.extend(design.wires.ids().rev().take(2));
     });
     assert_eq!(restored, text);
+}
+
+#[test]
+#[ignore = "needs the corpus, at $ROWGATE_CORPUS or ../shared"]
+fn other_tools_files_are_read_and_each_def_is_written_back() {
+    let corpus = std::env::var("ROWGATE_CORPUS").unwrap_or("../shared".into());
+    let within = |folder| std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
+    let mut defs = 0;
+    for path in within(std::path::Path::new(&corpus).join("formats")).flat_map(within) {
+        let (name, bytes) = (path.display().to_string(), std::fs::read(&path).unwrap());
+        let source = Source::decode(&name, bytes.clone()).unwrap();
+        if name.ends_with(".lef") {
+            link::technology(&[&lef::parse(&source).unwrap()]).unwrap();
+        } else if name.trim_end_matches(".gz").ends_with(".def") {
+            let text = render(&def::parse(&source).unwrap(), &Design::default(), &Edits::default());
+            assert!(source.encode(text) == unzip(&name, bytes).unwrap(), "{name}");
+            defs += 1;
+        }
+    }
+    assert!(defs > 0);
 }
 
 /// The clocked fixture with unusual wiring added, and its words parted by any of `gaps`.
