@@ -90,8 +90,7 @@ impl<'a> Workshop<'a> {
     ) -> Result<(Layout, Design)> {
         self.context.progress.stage("lay out");
         let edits =
-            layout::realize(&self.design, &self.prepared, &self.family, plan, control, warnings)?
-                .edits;
+            layout::realize(&self.design, &self.prepared, &self.family, plan, control, warnings)?;
         self.context.progress.stage("read back");
         let source =
             Source::new("the gated design", emit::def::render(&self.def, &self.design, &edits));

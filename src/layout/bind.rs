@@ -1,6 +1,6 @@
 //! Binds the supply pins of row cells to the rails under them.
 
-use super::obstacles::Obstacles;
+use super::obstacles::{Obstacles, pin_metal};
 use crate::base::geometry::Rect;
 use crate::base::ids::IdVec;
 use crate::base::message::{Error, Result};
@@ -8,7 +8,7 @@ use crate::design::abutment::{SwitchPins, rail_pins};
 use crate::design::edits::Edits;
 use crate::design::grid::{PowerGrid, RailId};
 use crate::design::model::{Binding, Design, InstanceId};
-use crate::design::technology::{LayerKind, Master, MasterId, PinId, Polarity, Shape, Technology};
+use crate::design::technology::{LayerKind, Master, MasterId, PinId, Polarity, Technology};
 
 /// Binds each row cell to the rails under it, and a switch's true pin to the wire on it. Cells
 /// added after gating need this, as flows bind them to the true supplies by their pins' names.
@@ -19,12 +19,8 @@ pub fn reconnect(design: &Design) -> Result<Edits> {
     let switches: IdVec<MasterId, _> =
         design.tech.masters.iter().map(|master| SwitchPins::of(&design.tech, master)).collect();
     for (id, instance) in design.instances.entries() {
-        let (Some(pins), master) = (switches[instance.master], design.master(id)) else { continue };
-        let shapes = master.pins[pins.true_pin]
-            .shapes
-            .iter()
-            .map(|shape| Shape { rect: instance.place.locate(shape.rect, master.size), ..*shape });
-        let supply = shapes
+        let Some(pins) = switches[instance.master] else { continue };
+        let supply = pin_metal(design, id, pins.true_pin)
             .flat_map(|shape| obstacles.touching(shape))
             .find_map(|near| near.wire)
             .map(|wire| design.wires[wire].supply);

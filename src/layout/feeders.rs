@@ -3,11 +3,10 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::gauge::Track;
-use super::obstacles::spacing;
 use super::prepare::Wiring;
 use super::rooms::side_of;
+use super::rules::{round_down, round_up, spacing};
 use super::stance::Stances;
-use super::vias::{round_down, round_up};
 use super::wires::horizontal;
 use crate::base::geometry::{Dbu, Point, Rect};
 use crate::design::edits::Edits;
@@ -70,13 +69,13 @@ impl<'a> Feeders<'a> {
         track.straps.insert(x);
     }
 
-    /// Draws the feeders and their vias to the straps, and gives their total length.
-    pub fn draw(self, edits: &mut Edits) -> Dbu {
+    /// Draws the feeders and their vias to the straps.
+    pub fn draw(self, edits: &mut Edits) {
         let Self { design, wiring, tracks } = self;
         let Track { layer, width } = wiring.gauge.feeder;
         let rules = &design.tech.layers[layer];
         let shortest = (rules.min_area + width - 1) / width;
-        let mut length = 0;
+
         for ((supply, y), track) in tracks {
             let name = &design.supplies[supply].name;
             let lengthened = track.spans.into_iter().map(|(x0, x1)| {
@@ -87,7 +86,6 @@ impl<'a> Feeders<'a> {
             for (x0, x1) in merged(lengthened.collect(), spacing(rules, width)) {
                 let rect = Rect::new(x0, y - width / 2, x1, y + width / 2);
                 edits.new_wires.push(horizontal(name, WireRole::Stripe, Shape { layer, rect }));
-                length += x1 - x0;
             }
             for strap in track.straps.iter().filter_map(|&x| wiring.strap_at(supply, x, y)) {
                 wiring.strap_stacks[&Track::of_strap(strap)].draw(
@@ -98,7 +96,6 @@ impl<'a> Feeders<'a> {
                 );
             }
         }
-        length
     }
 }
 

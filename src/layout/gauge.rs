@@ -2,8 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use super::obstacles::spacing;
-use super::vias::{Stack, listed_width_within, round_down, round_up};
+use super::rules::{listed_width_within, round_down, round_up, spacing};
+use super::vias::Stack;
 use crate::base::geometry::{Dbu, Point};
 use crate::base::message::{Error, Result};
 use crate::design::grid::{PowerGrid, Rail, Strap, row_height, single_rows};

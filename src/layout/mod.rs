@@ -12,6 +12,7 @@ mod plain_grid;
 mod prepare;
 mod realize;
 mod rooms;
+mod rules;
 mod scheme;
 mod seat;
 mod signals;
@@ -30,7 +31,6 @@ pub use self::prepare::prepare;
 pub use self::realize::realize;
 pub use self::scheme::Scheme;
 pub use self::undo::undo;
-use crate::base::units::Microns;
 
 use crate::design::edits::Edits;
 use crate::design::grid::RailId;
@@ -59,13 +59,4 @@ pub struct VirtualNet {
     pub name: String,
     pub polarity: Polarity,
     pub rails: Vec<RailId>,
-}
-
-#[derive(Clone, Debug)]
-pub struct Realized {
-    /// All the edits, `Prepared::edits` among them. New instances are in the order of the plan,
-    /// switches first.
-    pub edits: Edits,
-    /// Of all the mid-row wires between switches and straps.
-    pub feeder_length: Microns,
 }

@@ -1,10 +1,11 @@
 //! The metal that new wires must keep away from.
 
+use super::rules::spacing;
 use crate::base::geometry::{Dbu, Rect};
 use crate::base::ids::IdVec;
 use crate::base::index::RectIndex;
-use crate::design::model::{Design, WireId};
-use crate::design::technology::{Layer, LayerId, LayerKind, Shape, Technology};
+use crate::design::model::{Design, InstanceId, WireId};
+use crate::design::technology::{LayerId, LayerKind, PinId, Shape, Technology};
 
 /// Special wiring, ports, routing blockages and the metal of macros, on routing layers. Row cells
 /// are left out: they move, so new metal keeps above them or inside their rails.
@@ -95,17 +96,23 @@ impl Obstacles {
     }
 }
 
-/// The gap due beside a wire of `width`. A layer with no rule keeps its own width.
-pub fn spacing(layer: &Layer, width: Dbu) -> Dbu {
-    let rules = layer.spacings.iter().filter(|&&(from, _)| from <= width);
-    rules.map(|&(_, spacing)| spacing).max().unwrap_or(layer.width).max(1)
-}
-
 fn macro_metal(design: &Design) -> impl Iterator<Item = Shape> {
     let macros = design.instances.ids().filter(|&id| !design.master(id).class.is_row_cell());
-    macros.flat_map(|id| {
-        let (master, place) = (design.master(id), design.instances[id].place);
+    macros.flat_map(move |id| {
+        let master = design.master(id);
         let shapes = master.pins.iter().flat_map(|pin| &pin.shapes).chain(&master.obstructions);
-        shapes.map(move |shape| Shape { rect: place.locate(shape.rect, master.size), ..*shape })
+        shapes.map(move |&shape| on_die(design, id, shape))
     })
+}
+
+/// The metal of a cell's pin, on the die.
+pub fn pin_metal(design: &Design, cell: InstanceId, pin: PinId) -> impl Iterator<Item = Shape> {
+    design.master(cell).pins[pin].shapes.iter().map(move |&shape| on_die(design, cell, shape))
+}
+
+fn on_die(design: &Design, cell: InstanceId, shape: Shape) -> Shape {
+    Shape {
+        rect: design.instances[cell].place.locate(shape.rect, design.master(cell).size),
+        ..shape
+    }
 }

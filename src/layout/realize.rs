@@ -8,18 +8,19 @@ use super::rooms::side_of;
 use super::seat::{Seat, Seating, Wish};
 use super::signals::{Controlled, STEMS, Signals};
 use super::stance::master_of;
-use super::{Prepared, Realized, advice};
+use super::{Prepared, advice};
 use crate::base::geometry::{Dbu, Orient, Place, Point, Rect};
 use crate::base::message::{Error, Result, Warnings};
 use crate::design::control::ControlStyle;
 use crate::design::edits::{Edits, NewInstance};
 use crate::design::model::{Design, RowId};
-use crate::design::switches::SwitchFamily;
-use crate::design::technology::{MasterId, Polarity, Shape};
+use crate::design::switches::{SwitchCell, SwitchFamily};
+use crate::design::technology::{Direction, MasterId, Polarity, Shape};
 use crate::method::plan::Plan;
 use crate::network::feed::Room;
 
-/// `design` is the one that was prepared. An empty plan gives it rewired and legalized.
+/// `design` is the one that was prepared. An empty plan gives it rewired and legalized. The edits
+/// include `prepared.edits`, and their new instances are in the order of the plan, switches first.
 pub fn realize(
     design: &Design,
     prepared: &Prepared,
@@ -27,7 +28,7 @@ pub fn realize(
     plan: &Plan,
     style: &ControlStyle,
     warnings: &mut Warnings,
-) -> Result<Realized> {
+) -> Result<Edits> {
     let wiring = &prepared.wiring;
     let mut builder = Builder {
         design,
@@ -39,34 +40,16 @@ pub fn realize(
         names: Names::of(design, &STEMS),
         edits: prepared.edits.clone(),
         outlines: Vec::new(),
+        controlled: Vec::new(),
     };
-    let feeder_length = builder.add_switches(plan)?;
+    builder.add_switches(plan)?;
     builder.add_recyclers(plan)?;
-    let Builder { binder, names, mut edits, outlines, .. } = builder;
+    let Builder { binder, names, mut edits, outlines, controlled, .. } = builder;
 
-    let instances = std::mem::take(&mut edits.new_instances);
-    let switch_pins = plan
-        .switches
-        .iter()
-        .map(|planned| &family.switches[planned.cell])
-        .map(|cell| (&cell.control_in, cell.control_out.as_deref()));
-    let pins = switch_pins.chain(
-        plan.recyclers.iter().map(|planned| (&family.recyclers[planned.cell].control_in, None)),
-    );
-    let cells = instances.iter().zip(&outlines).zip(pins);
-    let cells: Vec<_> = cells
-        .map(|((new, outline), (input, output))| Controlled {
-            instance: &new.name,
-            at: outline.centre(),
-            input,
-            output,
-        })
-        .collect();
-    let (switches, recyclers) = cells.split_at(plan.switches.len());
+    let (switches, recyclers) = controlled.split_at(plan.switches.len());
     let mut signals = Signals { design, wiring, names, edits: &mut edits };
     signals.wire_switches(switches, style)?;
     signals.wire_recyclers(recyclers)?;
-    edits.new_instances = instances;
 
     let meets_one_net = |outline| binder.is_consistent(outline);
     let legalized =
@@ -80,7 +63,7 @@ pub fn realize(
     (edits.moves, edits.removed_instances) = (legalized.moves, legalized.removed_fillers);
     advice::refuse_strays(design, wiring, &edits)?;
     binder.rebind(&mut edits)?;
-    Ok(Realized { edits, feeder_length: design.tech.microns(feeder_length) })
+    Ok(edits)
 }
 
 struct Builder<'a> {
@@ -92,6 +75,7 @@ struct Builder<'a> {
     edits: Edits,
     /// Of the new instances.
     outlines: Vec<Rect>,
+    controlled: Vec<Controlled<'a>>,
 }
 
 /// A planned cell, and the polarity of the rail that names its room.
@@ -103,9 +87,8 @@ struct Planned {
     x: Dbu,
 }
 
-impl Builder<'_> {
-    /// Gives the length of the feeders.
-    fn add_switches(&mut self, plan: &Plan) -> Result<Dbu> {
+impl<'a> Builder<'a> {
+    fn add_switches(&mut self, plan: &Plan) -> Result<()> {
         let Self { design, prepared, family, .. } = *self;
         let masters = self.masters(family.switches.iter().map(|cell| &cell.master))?;
         let planned = plan.switches.iter().map(|switch| Planned {
@@ -130,13 +113,13 @@ impl Builder<'_> {
                 stance.outline.moved(origin),
                 Shape { rect: stance.pin.rect.moved(origin), ..stance.pin },
             );
-            let true_pin = (cell.true_pin.clone(), design.supplies[rail.supply].name.clone());
+            let fed = (cell, design.supplies[rail.supply].name.as_str());
             self.add(
                 format!("rowgate_switch_{index}"),
                 planned[index].master,
                 outline,
                 stance.place.orient,
-                Some(true_pin),
+                Some(fed),
             )?;
             feeders.feed(room, stances, outline, pin, &mut self.edits);
         }
@@ -146,7 +129,8 @@ impl Builder<'_> {
                 .into_iter()
                 .for_each(|strap| feeders.reach(&prepared.rooms[tie.room], strap, (left, right)));
         }
-        Ok(feeders.draw(&mut self.edits))
+        feeders.draw(&mut self.edits);
+        Ok(())
     }
 
     fn add_recyclers(&mut self, plan: &Plan) -> Result<()> {
@@ -206,20 +190,34 @@ impl Builder<'_> {
         Ok(seats)
     }
 
+    /// A switch comes with its true supply.
     fn add(
         &mut self,
         name: String,
         master: MasterId,
         outline: Rect,
         orient: Orient,
-        true_pin: Option<(String, String)>,
+        switch: Option<(&'a SwitchCell, &str)>,
     ) -> Result<()> {
         let name = self.names.fresh(name);
         let mut supplies = self.binder.supplies(&name, master, outline)?;
-        supplies.retain(|(pin, _)| true_pin.as_ref().is_none_or(|(true_pin, _)| pin != true_pin));
-        supplies.extend(true_pin);
-        let place = Place { at: Point::new(outline.x0, outline.y0), orient };
-        let master = self.design.tech.masters[master].name.clone();
+        if let Some((cell, supply)) = switch {
+            supplies.retain(|(pin, _)| *pin != cell.true_pin);
+            supplies.push((cell.true_pin.clone(), supply.to_owned()));
+        }
+        let master = &self.design.tech.masters[master];
+        let inputs = master
+            .pins
+            .iter()
+            .filter(|pin| pin.supply.is_none() && pin.direction == Direction::Input);
+        self.controlled.push(Controlled {
+            instance: name.clone(),
+            at: outline.centre(),
+            inputs: inputs.map(|pin| pin.name.as_str()).collect(),
+            output: switch.and_then(|(cell, _)| cell.control_out.as_deref()),
+        });
+        let (master, place) =
+            (master.name.clone(), Place { at: Point::new(outline.x0, outline.y0), orient });
         self.edits.new_instances.push(NewInstance { name, master, place, supplies });
         self.outlines.push(outline);
         Ok(())

@@ -4,7 +4,7 @@
 
 use std::collections::BTreeMap;
 
-use super::vias::{round_down, round_up};
+use super::rules::{round_down, round_up};
 use crate::base::geometry::{Dbu, Point};
 use crate::design::grid::RailId;
 use crate::design::model::Design;

@@ -1,9 +1,8 @@
 //! The control nets of the new cells, and their pins on the edge of the die.
 
 use super::names::Names;
-use super::obstacles::spacing;
 use super::prepare::Wiring;
-use super::vias::{round_down, round_up};
+use super::rules::{round_down, round_up, spacing};
 use crate::base::geometry::{Dbu, Point, Rect};
 use crate::base::message::{Error, Result};
 use crate::design::control::{Chain, ControlStyle, chains};
@@ -18,15 +17,20 @@ const STAGE_PINS: [&str; 2] = ["sleep", "sleep_strong"];
 
 /// A new cell, as its control nets see it.
 pub struct Controlled<'a> {
-    pub instance: &'a str,
+    pub instance: String,
     pub at: Point,
-    pub input: &'a str,
+    /// All its signal inputs, which switch together.
+    pub inputs: Vec<&'a str>,
     pub output: Option<&'a str>,
 }
 
 impl Controlled<'_> {
+    fn input_pins(&self) -> impl Iterator<Item = (String, String)> {
+        self.inputs.iter().map(|pin| self.pin(pin))
+    }
+
     fn pin(&self, pin: &str) -> (String, String) {
-        (self.instance.to_owned(), pin.to_owned())
+        (self.instance.clone(), pin.to_owned())
     }
 }
 
@@ -64,7 +68,7 @@ impl Signals<'_> {
     pub fn wire_recyclers(&mut self, recyclers: &[Controlled]) -> Result<()> {
         if let Some(first) = recyclers.first() {
             let net = self.port_net("recycle", Direction::Input, first.at)?;
-            self.edits.new_nets[net].pins.extend(recyclers.iter().map(|cell| cell.pin(cell.input)));
+            self.edits.new_nets[net].pins.extend(recyclers.iter().flat_map(Controlled::input_pins));
         }
         Ok(())
     }
@@ -73,7 +77,7 @@ impl Signals<'_> {
     fn wire_chain(&mut self, switches: &[Controlled], chain: &Chain, mut net: usize) {
         for (position, &index) in chain.switches.iter().enumerate() {
             let switch = &switches[index];
-            self.edits.new_nets[net].pins.push(switch.pin(switch.input));
+            self.edits.new_nets[net].pins.extend(switch.input_pins());
             if let Some(output) = switch.output.filter(|_| position + 1 < chain.switches.len()) {
                 net = self.edits.new_nets.len();
                 let name = self.names.fresh(format!("rowgate_sleep_{index}"));

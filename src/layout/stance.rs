@@ -1,8 +1,8 @@
 //! How a cell stands in a row so that its supply pins meet the right rails.
 
 use super::gauge::Gauge;
-use super::obstacles::spacing;
-use super::vias::{Stack, round_down};
+use super::rules::{round_down, spacing};
+use super::vias::Stack;
 use crate::base::geometry::{Dbu, Orient, Place, Point, Rect};
 use crate::base::ids::IdVec;
 use crate::base::message::{Error, Result};

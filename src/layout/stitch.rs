@@ -8,8 +8,9 @@ use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
 
 use super::gauge::{Gauge, Track};
-use super::obstacles::{Obstacles, spacing};
-use super::vias::{Stack, round_down, round_up};
+use super::obstacles::Obstacles;
+use super::rules::{round_down, round_up, spacing};
+use super::vias::Stack;
 use super::wires::vertical;
 use crate::base::geometry::{Dbu, Point, Rect};
 use crate::base::message::Result;

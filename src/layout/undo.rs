@@ -6,7 +6,7 @@ use rustc_hash::FxHashSet;
 
 use super::bind::Binder;
 use super::gauge::{Gauge, Track};
-use super::obstacles::Obstacles;
+use super::obstacles::{Obstacles, pin_metal};
 use super::signals::STEMS;
 use super::vias::VIA_PREFIX;
 use crate::base::geometry::{Point, Rect};
@@ -81,12 +81,7 @@ fn feeders(design: &Design, gated: &Gated, gauge: &Gauge, obstacles: &Obstacles)
     };
     let mut found = FxHashSet::default();
     for switch in &gated.switches {
-        let (master, place) =
-            (design.master(switch.instance), design.instances[switch.instance].place);
-        let pin = master.pins[switch.true_pin].shapes.iter();
-        let mut pending: Vec<Shape> = pin
-            .map(|shape| Shape { rect: place.locate(shape.rect, master.size), ..*shape })
-            .collect();
+        let mut pending: Vec<Shape> = pin_metal(design, switch.instance, switch.true_pin).collect();
         while let Some(shape) = pending.pop() {
             let touched = || {
                 obstacles

@@ -1,5 +1,6 @@
 //! Stacks of via arrays, with as many cuts as fit a given space.
 
+use super::rules::{listed_width_within, round_up};
 use crate::base::geometry::{Dbu, Point, Rect};
 use crate::base::message::{Error, Result};
 use crate::base::units::Ohms;
@@ -246,13 +247,6 @@ fn allowed_within(layer: &Layer, space: Point) -> Point {
     with_width(layer, space, |width| listed_width_within(layer, width))
 }
 
-/// The widest wire that `layer` allows within `limit`, or its narrowest.
-pub fn listed_width_within(layer: &Layer, limit: Dbu) -> Dbu {
-    let limit = limit.min(layer.max_width.unwrap_or(limit));
-    let listed = layer.width_table.iter().copied().filter(|&width| width <= limit).max();
-    listed.or(layer.width_table.first().copied()).unwrap_or(limit).max(layer.width)
-}
-
 /// `needed`, grown to the layer's width rules and, if no wire joins it, to the least area.
 fn legal_pad(tech: &Technology, layer: LayerId, needed: Point, stands_alone: bool) -> Point {
     let (layer, step) = (&tech.layers[layer], 2 * tech.manufacturing_grid);
@@ -285,10 +279,31 @@ fn centred(size: Point) -> Rect {
     Rect::new(-size.x / 2, -size.y / 2, size.x - size.x / 2, size.y - size.y / 2)
 }
 
-pub fn round_up(length: Dbu, step: Dbu) -> Dbu {
-    round_down(length + step - 1, step)
-}
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::design::testing::fixture;
 
-pub fn round_down(length: Dbu, step: Dbu) -> Dbu {
-    length - length.rem_euclid(step)
+    /// From metal1 to metal3 of the demo technology, whose cuts are 140 wide at a pitch of 300.
+    fn check(space: Point, expected: [&str; 2]) {
+        let stack =
+            Stack::new(&fixture("adder4").tech, [LayerId(4), LayerId(0)], |_| space).unwrap();
+        assert_eq!(Vec::from_iter(stack.vias.iter().map(|via| via.name.as_str())), expected);
+    }
+
+    #[test]
+    fn takes_as_many_cuts_as_fit() {
+        check(
+            Point::new(1000, 600),
+            ["rowgate_via1_3x2_880x440_740x580", "rowgate_via2_3x2_740x580_880x440"],
+        );
+    }
+
+    #[test]
+    fn takes_one_cut_where_none_fits() {
+        check(
+            Point::new(10, 10),
+            ["rowgate_via1_1x1_280x140_140x280", "rowgate_via2_1x1_140x280_280x140"],
+        );
+    }
 }

@@ -6,7 +6,7 @@ use super::generated::{Inverter, finger_widths, switch_of_width};
 use crate::base::message::{Error, Result};
 use crate::base::units::{Amps, Microns, Ohms};
 use crate::design::abutment::SwitchPins;
-use crate::design::library::{Cell, Library};
+use crate::design::library::{Cell, Library, Sense};
 use crate::design::profile::Profile;
 use crate::design::switches::{SwitchCell, SwitchFamily};
 use crate::design::technology::{Direction, Master, PinId, Technology};
@@ -105,12 +105,15 @@ fn pins(
     })?;
     let marked =
         liberty.and_then(|cell| Some(&cell.pins[*cell.switch.as_ref()?.controls.first()?].name));
+    // An output that inverts would turn every second switch of a chain off.
+    let passes_on =
+        |&pin: &PinId| !liberty.is_some_and(|cell| inverts(cell, &master.pins[pin].name));
     let pins = SwitchPins {
         polarity: found.polarity,
         true_pin: named(cell.true_pin.as_ref())?.unwrap_or(found.true_pin),
         virtual_pin: named(cell.virtual_pin.as_ref())?.unwrap_or(found.virtual_pin),
         control_in: named(cell.control_in.as_ref().or(marked))?.unwrap_or(found.control_in),
-        control_out: named(cell.control_out.as_ref())?.or(found.control_out),
+        control_out: named(cell.control_out.as_ref())?.or(found.control_out.filter(passes_on)),
     };
     let is_switched = |pin: PinId| master.pins[pin].supply == Some(pins.polarity);
     if pins.true_pin == pins.virtual_pin
@@ -131,4 +134,8 @@ fn pins(
         )));
     }
     Ok(pins)
+}
+
+fn inverts(cell: &Cell, output: &str) -> bool {
+    cell.arcs.iter().any(|arc| cell.pins[arc.to].name == output && arc.sense == Sense::Negative)
 }

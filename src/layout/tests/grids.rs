@@ -175,3 +175,38 @@ fn reconnect_binds_pins_to_the_metal_under_them() {
     assert_eq!(edits.rebound_pins.len(), 37 + 2);
     assert_eq!(spoilt.edited(&edits).checked().supply_of("rowgate_switch_0", "TVSS"), "VSS");
 }
+
+#[test]
+fn switches_stand_beside_straps_that_their_vias_would_hit() {
+    let on_metal2 = |bench: Bench| {
+        bench
+            .without_wires(&["via2_grid"])
+            .without_wires(&["via3_grid"])
+            .replacing("metal4 960", "metal2 960")
+    };
+    let raised = |bench: Bench, at: &str| {
+        bench.replacing(
+            &format!("{at} via4_grid"),
+            &format!("{at} via4_grid NEW metal3 0 {at} via3_grid NEW metal2 0 {at} via2_grid"),
+        )
+    };
+    let mut bench =
+        raised(raised(on_metal2(Bench::of("adder4")), "( 6400 7000 )"), "( 17600 12600 )");
+    let prepared = bench.prepare(&bench.footers()).unwrap();
+    assert!(prepared.rooms.iter().all(|room| room.x1 < 6400 - 480 || room.x0 > 6400 + 480));
+    let switches = (0..6).map(|row| bench.switch(Polarity::Ground, 0, row, 6400)).collect();
+    bench.build(&prepared, &Plan { switches, ..Plan::default() }, &ControlStyle::Daisy);
+}
+
+#[test]
+fn a_rail_on_two_layers_keeps_the_vias_between_them() {
+    let upper = |y| format!("metal2 340 + SHAPE STRIPE ( 2400 {y} ) ( 18800 {y} )");
+    let gated =
+        with_vss_wire(Bench::of("adder4"), &[2800, 8400, 14000, 19600].map(upper).join("\n NEW "))
+            .gate(Bench::footers);
+    assert_eq!(gated.grid.rails[RailId(0)].layers.len(), 2);
+    assert!(
+        gated.text.contains("( 6400 2800 ) via1_grid")
+            && !gated.text.contains("( 6400 2800 ) via2_grid")
+    );
+}

@@ -126,9 +126,9 @@ impl Bench {
     /// The gated design, which has passed every check.
     #[track_caller]
     fn build(mut self, prepared: &Prepared, plan: &Plan, style: &ControlStyle) -> Self {
-        let realized =
+        let edits =
             realize(&self.design, prepared, &self.family, plan, style, &mut self.warnings).unwrap();
-        self.edited(&realized.edits).checked()
+        self.edited(&edits).checked()
     }
 
     #[track_caller]

@@ -80,3 +80,15 @@ fn an_unknown_region_lists_the_known() {
     let error = bench.footers().within_region(&bench.design, &bench.grid, "top").unwrap_err();
     assert_eq!(error.help.as_deref(), Some("it has low"));
 }
+
+#[test]
+fn a_domain_of_cells_may_not_share_a_rail_with_other_logic() {
+    let bench = Bench::of("adder4").gate(|bench| bench.scheme(Polarity::Power, Topology::Mesh));
+    let below = |top: Dbu| {
+        let cells =
+            bench.design.instances.ids().filter(|&cell| bench.design.outline(cell).y1 <= top);
+        bench.footers().within_cells(&bench.design, &bench.grid, &cells.collect::<Vec<_>>())
+    };
+    assert_eq!(below(11200).unwrap().rails, [RailId(0), RailId(2)]);
+    assert_eq!(below(8400).unwrap_err().code, "shared-rails");
+}

@@ -8,12 +8,13 @@ use crate::base::geometry::Rect;
 use crate::base::units::Ohms;
 use crate::design::gated::Driver;
 
-/// A header two rows high, with its virtual pin on the rail in its middle.
+/// A header two rows high, with its virtual pin on the rail in its middle, and two inputs.
 const TALL_HEADER: &str = "MACRO TALL_HEADER CLASS CORE ; SIZE 1 BY 2.8 ; SITE demo_site ;
   PIN VSS USE GROUND ; PORT LAYER metal1 ; RECT 0 -0.085 1 0.085 ; RECT 0 2.715 1 2.885 ; END END VSS
   PIN VDD USE POWER ; PORT LAYER metal1 ; RECT 0 1.315 1 1.485 ; END END VDD
   PIN VDDG USE POWER ; PORT LAYER metal1 ; RECT 0.1 0.8 0.9 1 ; RECT 0.1 1.8 0.9 2 ; END END VDDG
   PIN OFF DIRECTION INPUT ; PORT LAYER metal1 ; RECT 0.1 0.3 0.3 0.5 ; END END OFF
+  PIN OFF2 DIRECTION INPUT ; PORT LAYER metal1 ; RECT 0.5 0.3 0.7 0.5 ; END END OFF2
 END TALL_HEADER";
 
 /// Footers of `adder4`, each as `(size, row, x)`.
@@ -137,6 +138,36 @@ fn a_users_cell_needs_a_resistance_and_the_right_polarity() {
     assert!(tall_header(None).err().unwrap().message.contains("on-resistance"));
     let mut bench = tall_header(Some(Ohms(50.0))).unwrap();
     assert!(bench.prepare(&bench.footers()).unwrap_err().message.contains("is a footer"));
+}
+
+#[test]
+fn the_odd_row_at_the_top_takes_no_tall_switch() {
+    let bench = tall_header(Some(Ohms(50.0))).unwrap();
+    let mut bench =
+        bench.replacing("ROW ROW_5 demo_site 2400 16800 FS DO 41 BY 1 STEP 400 0 ;", "");
+    let prepared = bench.prepare(&bench.scheme(Polarity::Power, Topology::Mesh)).unwrap();
+    assert_eq!(Vec::from_iter(prepared.rooms.iter().map(|room| room.rail.0)), [1, 3]);
+}
+
+#[test]
+fn no_one_site_gap_is_left_when_no_filler_fits_it() {
+    let left_edge = |with_fill1: bool| {
+        let mut bench = Bench::of("adder4");
+        if !with_fill1 {
+            bench
+                .design
+                .tech
+                .masters
+                .iter_mut()
+                .filter(|master| master.name == "FILL1")
+                .for_each(|master| master.size.x = 800);
+        }
+        let prepared = bench.prepare(&bench.footers()).unwrap();
+        let plan =
+            Plan { switches: vec![bench.switch(Polarity::Ground, 0, 0, 3600)], ..Plan::default() };
+        outlines(&bench.build(&prepared, &plan, &ControlStyle::Daisy))[0].x0
+    };
+    assert_eq!([left_edge(true), left_edge(false)], [2800, 2400]);
 }
 
 proptest! {
