@@ -24,6 +24,7 @@ pub fn batch(flags: &flags::Batch, layers: &Layers, console: &Console) -> anyhow
 
     console.progress.stage("designs");
     let (count, bar) = (members.len(), console.start_bar(members.len()));
+    bar.set_message(format!("0 of {count}"));
     let finished = batch.run(members, |finished| {
         finished.error.iter().for_each(|error| console.error(error));
         bar.inc(1);
