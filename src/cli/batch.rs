@@ -1,9 +1,12 @@
 //! The `batch` and `merge` commands.
 
+use std::collections::HashSet;
 use std::path::{Path, PathBuf};
+use std::sync::Mutex;
 
 use super::console::Console;
 use super::{Status, flags};
+use crate::base::message::Error;
 use crate::emit::summary::{self, Summary, Verdict};
 use crate::flow::batch::{self, Batch, manifest, schedule, summaries};
 use crate::flow::outputs;
@@ -25,8 +28,11 @@ pub fn batch(flags: &flags::Batch, layers: &Layers, console: &Console) -> anyhow
     console.progress.stage("designs");
     let (count, bar) = (members.len(), console.start_bar(members.len()));
     bar.set_message(format!("0 of {count}"));
+    let shown = Mutex::new(HashSet::new());
     let finished = batch.run(members, |finished| {
-        finished.error.iter().for_each(|error| console.error(error));
+        // A fault in a shared library is every design's error.
+        let is_new = |error: &&Error| shown.lock().unwrap().insert(error.to_string());
+        finished.error.iter().filter(is_new).for_each(|error| console.error(error));
         bar.inc(1);
         bar.set_message(format!("{} of {count}: {}", bar.position(), finished.entry.name));
     });

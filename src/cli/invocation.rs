@@ -11,7 +11,7 @@ use clap::{Arg, ArgMatches, Args, CommandFactory, Parser, ValueEnum};
 use super::flags::{BatchPlan, Cli, Command, Regression, Run};
 use crate::base::message::Result;
 use crate::flow::batch::manifest;
-use crate::flow::outputs::{has_extension, without};
+use crate::flow::outputs::{self, has_extension, without};
 use crate::flow::settings::{Config, Layer, Layers, Recycle, Settings, flags_of};
 
 pub struct Invocation {
@@ -57,6 +57,9 @@ impl Invocation {
             words.extend(values.into_iter().flatten().map(OsString::from));
         }
         let Cli { command, run } = Cli::parse_from(words);
+        let named = |ids: &[&str]| Vec::from_iter(ids.iter().filter_map(|id| path(matches, id)));
+        let settings_files = named(&["config", "manifest"]);
+        outputs::refuse_inputs(&named(&["output", "json", "junit"]), &settings_files)?;
         Ok(Self { command, run, layers })
     }
 }
@@ -64,13 +67,15 @@ impl Invocation {
 /// The settings at the top of the manifest, over those of the config.
 fn filed(matches: &ArgMatches) -> Result<Layer> {
     let keys = flags_of::<Keys>();
-    let read = |id| {
-        let path = matches.try_get_one::<PathBuf>(id).ok().flatten();
-        path.map(|path| Config::read(path)).transpose()
-    };
+    let read = |id| path(matches, id).map(|path| Config::read(&path)).transpose();
     let config = read("config")?.map(|config| config.settings(&keys)).transpose()?;
     let manifest = read("manifest")?.map(|file| manifest::shared(&file, &keys)).transpose()?;
     Ok(manifest.unwrap_or_default().over(&config.unwrap_or_default()))
+}
+
+/// The value of a flag that the command may not have.
+fn path(matches: &ArgMatches, id: &str) -> Option<PathBuf> {
+    matches.try_get_one(id).ok().flatten().cloned()
 }
 
 fn names_a_settings_file(word: &OsString) -> bool {

@@ -25,7 +25,8 @@ const TEMPORARY: &str = ".rowgate-tmp";
 
 /// Writes `files`, gzipped where the name ends in `.gz`. They appear in the order given.
 pub fn write(files: &[File], inputs: &[PathBuf]) -> Result<()> {
-    refuse_clashes(files.iter().map(|(path, _)| path), inputs)?;
+    refuse_inputs(files.iter().map(|(path, _)| path), inputs)?;
+    files.iter().try_for_each(|(path, _)| require_file_name(path))?;
     let (streams, plain): (Vec<_>, Vec<_>) = files.iter().partition(|(path, _)| is_stream(path));
     let staged: Vec<_> = plain.par_iter().map(|(path, bytes)| stage(path, bytes)).collect();
     let staged = plain.iter().zip(staged).map(|((path, _), staged)| staged.map_err(failed(path)));
@@ -41,7 +42,8 @@ pub fn write(files: &[File], inputs: &[PathBuf]) -> Result<()> {
 
 /// Finds, before the work, what would stop [`write`] from writing `outputs`.
 pub fn check(outputs: &[PathBuf], inputs: &[PathBuf]) -> Result<()> {
-    refuse_clashes(outputs.iter(), inputs)?;
+    refuse_inputs(outputs, inputs)?;
+    outputs.iter().try_for_each(|path| require_file_name(path))?;
     let mut folders = HashSet::new();
     for path in outputs.iter().filter(|path| !is_stream(path) && folders.insert(folder_of(path))) {
         let existing = folder_of(path).ancestors().find(|folder| folder.exists());
@@ -89,25 +91,27 @@ pub fn remove_leftovers(folder: &Path, is_ours: impl Fn(&str) -> bool) {
     }
 }
 
-fn refuse_clashes<'a>(
-    outputs: impl Iterator<Item = &'a PathBuf>,
+pub fn refuse_inputs<'a>(
+    outputs: impl IntoIterator<Item = &'a PathBuf>,
     inputs: &[PathBuf],
 ) -> Result<()> {
     let inputs: HashSet<_> = inputs.iter().filter_map(|input| input.canonicalize().ok()).collect();
-    for path in outputs {
-        let shown = path.display();
-        if path.is_dir() || path.to_string_lossy().ends_with(std::path::is_separator) {
-            return Err(Error::new("output-is-folder", format!("{shown} is a folder"))
-                .with_help("give the name of a file to write"));
-        }
-        if path == Path::new("-") || (folder_of(path) == Path::new("/dev") && !is_stream(path)) {
-            return Err(Error::new("output-is-stream", format!("cannot write {shown}"))
-                .with_help("the output has companion files, so it must be an ordinary file"));
-        }
-        if path.canonicalize().is_ok_and(|path| inputs.contains(&path)) {
-            return Err(Error::new("output-is-input", format!("{shown} is also an input"))
-                .with_help("choose another name for the output"));
-        }
+    let is_input = |path: &&PathBuf| path.canonicalize().is_ok_and(|path| inputs.contains(&path));
+    outputs.into_iter().find(is_input).map_or(Ok(()), |path| {
+        Err(Error::new("output-is-input", format!("{} is also an input", path.display()))
+            .with_help("choose another name for the output"))
+    })
+}
+
+fn require_file_name(path: &Path) -> Result<()> {
+    let shown = path.display();
+    if path.is_dir() || path.to_string_lossy().ends_with(std::path::is_separator) {
+        return Err(Error::new("output-is-folder", format!("{shown} is a folder"))
+            .with_help("give the name of a file to write"));
+    }
+    if path == Path::new("-") || (folder_of(path) == Path::new("/dev") && !is_stream(path)) {
+        return Err(Error::new("output-is-stream", format!("cannot write {shown}"))
+            .with_help("the output has companion files, so it must be an ordinary file"));
     }
     Ok(())
 }

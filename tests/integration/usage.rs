@@ -110,8 +110,14 @@ fn bad_usage_is_refused_and_writes_nothing() {
 }
 
 #[test]
-fn a_companion_may_not_replace_an_input_either() {
+fn no_output_may_replace_any_input() {
     let folder = Folder::with_fixtures();
+    folder.write("rowgate.toml", CONFIG);
+    check_refused(
+        &folder,
+        "compare adder4.def --config rowgate.toml --json rowgate.toml",
+        "an input",
+    );
     folder.write("out.derate.sdc", folder.read("adder4.sdc"));
     let flags = "--sdc out.derate.sdc --emit derate";
     check_refused(

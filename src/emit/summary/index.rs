@@ -19,10 +19,19 @@ fn row(entry: &Entry) -> String {
         _ => format!("<a href=\"{}.html\">{name}</a>", percent_encoded(&entry.name)),
     };
     let figures = COLUMNS.map(|column| format!("<td>{}</td>", column.of(entry))).concat();
-    let reasons: String = entry.reasons().map(|text| format!("<p>{}</p>", escape(text))).collect();
+    let mut notes = paragraphs(entry.reasons());
+    let warnings = entry.warnings();
+    if !warnings.is_empty() {
+        let (count, list) = (warnings.len(), paragraphs(warnings.into_iter()));
+        notes += &format!("<details><summary>warnings: {count}</summary>{list}</details>");
+    }
     format!(
-        "<tr><th>{name}</th>{figures}<td><b class=\"{verdict}\">{verdict}</b>{reasons}</td></tr>\n"
+        "<tr><th>{name}</th>{figures}<td><b class=\"{verdict}\">{verdict}</b>{notes}</td></tr>\n"
     )
+}
+
+fn paragraphs<'a>(texts: impl Iterator<Item = &'a str>) -> String {
+    texts.map(|text| format!("<p>{}</p>", escape(text))).collect()
 }
 
 fn percent_encoded(name: &str) -> String {

@@ -116,6 +116,10 @@ impl Entry {
         }
     }
 
+    fn warnings(&self) -> Vec<&str> {
+        self.report["warnings"].as_array().into_iter().flatten().filter_map(Value::as_str).collect()
+    }
+
     /// Why it did not pass.
     fn reasons(&self) -> impl Iterator<Item = &str> {
         self.problems.iter().chain(&self.differences).map(String::as_str)

@@ -1,5 +1,7 @@
 //! A summary as a table: for the terminal, and as CSV.
 
+use std::collections::BTreeMap;
+
 use serde_json::Value;
 
 use super::{Entry, Summary};
@@ -48,7 +50,20 @@ pub fn text(summary: &Summary) -> String {
         text += &row(&entry.name, COLUMNS.map(|column| column.of(entry)), entry.verdict.name());
         text.extend(entry.reasons().map(|reason| format!("    {reason}\n")));
     }
-    text + &summary.tally() + "\n"
+    text + &warning_counts(summary) + &summary.tally() + "\n"
+}
+
+/// One line, since many designs give the same warnings.
+fn warning_counts(summary: &Summary) -> String {
+    let mut counts = BTreeMap::<&str, usize>::new();
+    for warning in summary.designs.iter().flat_map(Entry::warnings) {
+        *counts.entry(warning.split_once(':').map_or(warning, |(code, _)| code)).or_default() += 1;
+    }
+    let counts: Vec<_> = counts.iter().map(|(code, count)| format!("{count} {code}")).collect();
+    if counts.is_empty() {
+        return String::new();
+    }
+    format!("warnings in the reports: {}\n", counts.join(", "))
 }
 
 pub fn csv(summary: &Summary) -> String {

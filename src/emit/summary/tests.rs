@@ -4,6 +4,7 @@ use super::*;
 fn summary() -> Summary {
     let mut report = Report { design: "=SUM(A1)".into(), met: true, ..Report::default() };
     (report.switches.count, report.switches.width_um) = (3, 12.5);
+    report.warnings.push("well-taps: mind <the> well".into());
     let mut differing = Entry::gated("<b>&\"x#".into(), &report, &[]);
     differing.add_differences(&["cell u<1> moved".into()]);
     let failed =
@@ -20,6 +21,7 @@ fn the_table_gives_reasons_under_their_design() {
         cell u<1> moved
     cut, short         -         -         -         -         -         -  error
         def-syntax: it ends early
+    warnings in the reports: 2 well-taps
     1 of 3 designs passed
     "#);
 }
@@ -41,6 +43,7 @@ fn names_stay_text_in_a_spreadsheet() {
 fn names_stay_text_in_the_index() {
     let page = index::render(&summary());
     assert!(page.contains(r#"<a href="%3Cb%3E%26%22x%23.html">&lt;b&gt;&amp;&quot;x#</a>"#));
+    assert!(page.contains("<p>well-taps: mind &lt;the&gt; well</p>"));
     assert!(page.contains("<th>cut, short</th>"), "a design with no page has no link");
 }
 
