@@ -1,6 +1,7 @@
 //! A `Problem` to a `Plan`: one file for each way to size and place switches.
 
 mod array;
+pub mod control;
 pub mod fit;
 pub mod ideal;
 mod joint;
@@ -8,6 +9,7 @@ pub mod learn;
 pub mod options;
 pub mod plan;
 pub mod problem;
+pub mod recycle;
 pub mod sizes;
 pub mod wiring;
 

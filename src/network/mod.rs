@@ -15,3 +15,4 @@ mod reduce;
 pub mod sample;
 pub mod taps;
 pub mod transient;
+pub mod wake;

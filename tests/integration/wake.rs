@@ -1,1 +1,103 @@
-//! Tests of wake.
+//! Wake-up, the control styles and charge recycling.
+
+use serde_json::Value;
+
+use crate::support::{Folder, figure};
+
+const DESIGN: &str = "multiplier6";
+
+fn gate(folder: &Folder, flags: &str) -> Value {
+    let report = folder.gate(DESIGN, flags);
+    let analyzed = folder.analyze(DESIGN, "");
+    assert_eq!(
+        (&report["wake"], &report["recycling"]),
+        (&analyzed["wake"], &analyzed["recycling"])
+    );
+    report
+}
+
+fn time_and_rush(report: &Value) -> (f64, f64) {
+    (figure(report, "wake.time_ns"), figure(report, "wake.rush_peak_ma"))
+}
+
+#[test]
+fn more_chains_wake_sooner_and_draw_more() {
+    let folder = Folder::with_fixtures();
+    let styles = [("", "daisy"), ("--chains 2", "chains"), ("--control star", "star")];
+    let figures = styles.map(|(flags, name)| {
+        let report = gate(&folder, flags);
+        assert_eq!(report["wake"]["control"], name);
+        assert!(figure(&report, "wake.break_even_ns") > 0.0);
+        time_and_rush(&report)
+    });
+    assert!(figures.is_sorted_by(|a, b| a.0 > b.0 && a.1 < b.1), "{figures:?}");
+}
+
+#[test]
+fn the_limits_choose_the_style_and_say_what_is_possible() {
+    let folder = Folder::with_fixtures();
+    let (time, rush) = time_and_rush(&folder.gate(DESIGN, ""));
+    let (soon, gently) =
+        (format!("--max-wake {}ns", 0.8 * time), format!("--max-rush {}mA", rush / 5.0));
+
+    let quick = folder.gate(DESIGN, &soon);
+    assert!(figure(&quick, "wake.chains") > 1.0 && time_and_rush(&quick).0 <= 0.8 * time);
+
+    let gentle = gate(&folder, &gently);
+    assert_eq!(gentle["wake"]["control"], "two-stage");
+    assert!(time_and_rush(&gentle).1 <= rush / 5.0);
+    assert!(figure(&gentle, "wake.strong_delay_ns") >= figure(&gentle, "wake.settle_ns"));
+    assert!(folder.read("out.def").contains("- sleep_strong + NET sleep_strong"));
+
+    let both = folder.insert(DESIGN, &format!("{soon} {gently}"));
+    both.exits(1).says("raise --max-wake to").says("or --max-rush to about");
+    assert!(time_and_rush(&folder.json("out.json")).1 <= rush / 5.0);
+
+    folder.insert(DESIGN, &format!("--control star {gently}")).exits(1).says("--control two-stage");
+}
+
+#[test]
+fn a_daisy_has_no_count_of_chains() {
+    Folder::with_fixtures().insert(DESIGN, "--control daisy --chains 3").exits(2).says("--chains");
+}
+
+#[test]
+fn recycling_saves_within_its_bound_in_both_topologies() {
+    let folder = Folder::with_fixtures();
+    for topology in ["mesh", "rail"] {
+        let report = gate(&folder, &format!("--recycle --topology {topology}"));
+        let of = |key: &str| figure(&report, &format!("recycling.{key}"));
+        assert!(0.0 < of("saving_pct") && of("saving_pct") < of("ideal_saving_pct"), "{topology}");
+        assert!(of("ideal_saving_pct") > 45.0 && of("wake_penalty_pct") <= 10.0, "{topology}");
+        assert_eq!(folder.read("out.def").matches(" SHARE )").count() as f64, of("count"));
+    }
+}
+
+#[test]
+fn the_program_saves_at_least_as_much_as_the_baselines() {
+    let folder = Folder::with_fixtures();
+    let [lp, single, uniform] = ["lp", "single", "uniform"].map(|method| {
+        figure(&folder.gate(DESIGN, &format!("--recycle={method}")), "recycling.saving_pct")
+    });
+    assert!(lp >= single && lp >= uniform, "{lp}, {single}, {uniform}");
+}
+
+#[test]
+fn a_sleep_too_short_or_too_long_to_pay_is_a_warning() {
+    let folder = Folder::with_fixtures();
+    for sleep in ["1ns", "100s"] {
+        let report = folder.gate(DESIGN, &format!("--recycle --sleep-time {sleep}"));
+        assert!(figure(&report, "recycling.saving_pct") < 0.0);
+        assert!(report["warnings"].to_string().contains("recycling-loses"));
+    }
+}
+
+#[test]
+fn two_rows_are_too_few_for_bands() {
+    let folder = Folder::with_fixtures();
+    let text = folder.read("adder4.def");
+    let extra_rows: Vec<_> = text.lines().filter(|line| line.starts_with("ROW ")).skip(2).collect();
+    let kept: Vec<_> = text.lines().filter(|line| !extra_rows.contains(line)).collect();
+    folder.write("adder4.def", kept.join("\n"));
+    folder.insert("adder4", "--recycle").exits(2).says("too-few-rows");
+}

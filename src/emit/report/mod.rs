@@ -3,10 +3,12 @@
 //! Its keys are a promise to users' scripts: add to them, and never rename or remove one.
 
 mod figures;
+pub mod sleep;
 mod text;
 
 use serde::{Deserialize, Serialize};
 
+pub use self::sleep::{Recycling, Wake};
 pub use self::text::{summary, table};
 use crate::design::choices::{Gate, Topology};
 
@@ -34,6 +36,9 @@ pub struct Report {
     pub current: Current,
     pub leakage: Leakage,
     pub placement: Placement,
+    pub wake: Wake,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub recycling: Option<Recycling>,
     pub sampling: Sampling,
     /// How much of the design a SAIF or VCD file covers.
     #[serde(skip_serializing_if = "Option::is_none")]

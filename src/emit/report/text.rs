@@ -25,6 +25,8 @@ pub fn summary(report: &Report) -> String {
             leakage.ungated_nw, leakage.sleep_nw
         ),
     ];
+    lines.push(report.wake.line());
+    lines.extend(report.recycling.iter().map(|recycling| recycling.lines()));
     if placement.displacement_total_um > 0.0 {
         lines.push(format!(
             "  placement cells moved {:.1} um in all, {:.2} um at most",

@@ -1,0 +1,235 @@
+//! One sleep and wake-up of a gated layout, from its geometry and wiring alone.
+
+use rayon::prelude::*;
+
+use super::MAX_WAKE_PENALTY;
+use super::energy::Economy;
+use super::islands::Islands;
+use super::pool::{Pool, Sharer};
+use super::schedule::{self, Drive};
+use super::wakeup::{WakeUp, level};
+use crate::base::geometry::{Dbu, Point};
+use crate::base::units::Quantity;
+use crate::design::gated::{Driver, PlacedRecycler};
+use crate::design::model::{Design, InstanceId};
+use crate::design::profile::Profile;
+use crate::design::switches::{RecyclerCell, SwitchCell, SwitchFamily};
+use crate::design::technology::Polarity;
+use crate::network::circuit::{Circuit, Node};
+use crate::network::measurement::{Measurement, Model};
+use crate::network::taps::Taps;
+
+/// The charge of a full swing, the logic's settling included, over that of the quiet cells'
+/// capacitance. From transistor-level wake-ups: gates lose capacitance as their supply collapses.
+const SWING_PER_QUIET: f64 = 0.85;
+/// A switch's two control inverters, as microns of footer gate.
+const BUFFER_UM_PER_ROW_UM: f64 = 2.0;
+/// How often the sharing pulse is fitted to the time that wake-up leaves for it.
+const PULSE_ROUNDS: usize = 3;
+
+pub struct SleepCycle {
+    /// Without recycling.
+    pub plain: WakeUp,
+    /// The rails' swing and the switches' control, without recycling.
+    pub energy_fj: f64,
+    pub recycled: Option<Recycled>,
+}
+
+pub struct Recycled {
+    pub count: usize,
+    pub width_um: f64,
+    /// How long the recycling cells are on: as sleep begins, and as it ends.
+    pub pulses_ps: [f64; 2],
+    /// From the end of the second pulse.
+    pub wake: WakeUp,
+    pub economy: Economy,
+}
+
+/// A recycling cell between two taps.
+struct Link<'a> {
+    cell: &'a RecyclerCell,
+    taps: [Node; 2],
+    at: Point,
+}
+
+impl SleepCycle {
+    pub fn of(measured: &Measurement, profile: &Profile, family: &SwitchFamily) -> Self {
+        let Measurement { model, gated, cells, circuit, .. } = measured;
+        let (taps, supply_v) = (&model.evaluator.taps, model.supply.0);
+        let mut capacitance_ff = swinging_ff(taps, circuit, cells.iter());
+        let mut rails_ff = [0.0; 2];
+        for (tap, ff) in taps.taps.iter().zip(tap_ff(taps)) {
+            rails_ff[tap.polarity as usize] += ff;
+        }
+        cells
+            .iter()
+            .for_each(|cell| rails_ff[cell.polarity as usize] += cell.drain_capacitance.femto());
+
+        let link = |cell: &PlacedRecycler| link(model, family, cell.instance);
+        let links: Vec<Link> = gated.recyclers.iter().filter_map(link).collect();
+        let ends: Vec<[Node; 2]> = links.iter().map(|link| link.taps).collect();
+        for Link { cell, taps, .. } in &links {
+            taps.iter()
+                .for_each(|&tap| capacitance_ff[tap as usize] += cell.drain_capacitance.femto());
+        }
+        let islands = Islands::new(circuit, capacitance_ff, ends.as_flattened());
+        let drives = schedule::of_layout(gated, cells);
+        let plain = WakeUp::from_level(&islands, &drives, supply_v, supply_v);
+        let pools = Pool::all(&islands, &ends);
+        let recycled = (!pools.is_empty()).then(|| {
+            let sharing = Sharing { islands: &islands, pools: &pools, drives: &drives, supply_v };
+            let economy = Economy { rails_ff, ..costs(model, profile, &links) };
+            sharing.run(&links, plain.time_ps, economy)
+        });
+        let swung_ff = rails_ff[0] + rails_ff[1] + control_ff(measured, profile);
+        Self { plain, energy_fj: swung_ff * supply_v.powi(2), recycled }
+    }
+}
+
+/// What swings with each node of `circuit`, whose switches are `cells`.
+pub fn swinging_ff<'a>(
+    taps: &Taps,
+    circuit: &Circuit,
+    cells: impl Iterator<Item = &'a SwitchCell>,
+) -> Vec<f64> {
+    let mut ff: Vec<f64> = tap_ff(taps).collect();
+    ff.resize(circuit.nodes as usize, 0.0);
+    for (switch, cell) in circuit.switches.iter().zip(cells) {
+        if let Some(ff) = ff.get_mut(switch.ends[0] as usize) {
+            *ff += cell.drain_capacitance.femto();
+        }
+    }
+    ff
+}
+
+fn tap_ff(taps: &Taps) -> impl Iterator<Item = f64> {
+    taps.capacitance_ff.iter().map(|&ff| SWING_PER_QUIET * f64::from(ff))
+}
+
+/// The length of a net through cells in rows: a trunk, and a branch along each row.
+pub fn comb_length(mut places: Vec<Point>) -> Dbu {
+    places.sort_unstable_by_key(|at| (at.y, at.x));
+    let rows = places.chunk_by(|a, b| a.y == b.y).map(|row| row[row.len() - 1].x - row[0].x);
+    rows.sum::<Dbu>() + places.last().map_or(0, |top| top.y - places[0].y)
+}
+
+/// The switches' gates and buffers, and the wire along their chains.
+fn control_ff(measured: &Measurement, profile: &Profile) -> f64 {
+    let (design, switches) = (&measured.model.design, &measured.gated.switches);
+    let of_switch = |(index, cell): (usize, &SwitchCell)| {
+        let hop = match switches[index].driver {
+            Driver::Switch(driver) => centre(design, switches[driver].instance)
+                .distance(centre(design, switches[index].instance)),
+            _ => 0,
+        };
+        let buffer_um = BUFFER_UM_PER_ROW_UM * design.tech.microns(cell.size.y).0;
+        cell.gate_capacitance.femto()
+            + buffer_um * profile.footer.gate_ff_per_um
+            + design.tech.microns(hop).0 * profile.signal_wire.ff_per_um
+    };
+    measured.cells.iter().enumerate().map(of_switch).sum()
+}
+
+fn centre(design: &Design, instance: InstanceId) -> Point {
+    design.outline(instance).centre()
+}
+
+fn link<'a>(model: &Model, family: &'a SwitchFamily, instance: InstanceId) -> Option<Link<'a>> {
+    let (Model { design, grid, .. }, taps) = (model, &model.evaluator.taps);
+    let cell = family.recyclers.iter().find(|cell| cell.master == design.master(instance).name)?;
+    let at = centre(design, instance);
+    let [ground, power] = Polarity::BOTH.map(|polarity| {
+        let mut rails = grid.rails_under(design.outline(instance));
+        let gated =
+            rails.find(|(id, rail)| rail.polarity == polarity && !taps.of_rail[*id].is_empty());
+        gated.map(|(id, _)| taps.nearest(id, at.x))
+    });
+    Some(Link { cell, taps: [ground?, power?], at })
+}
+
+/// All of an economy that needs no network.
+fn costs(model: &Model, profile: &Profile, links: &[Link]) -> Economy {
+    let (evaluator, supply_v) = (&model.evaluator, model.supply.0);
+    let mut logic_leakage_ma = [0.0; 2];
+    for cell in evaluator.taps.cells() {
+        for (polarity, _) in evaluator.taps.of_cell(cell) {
+            logic_leakage_ma[polarity as usize] +=
+                evaluator.currents.leakage(cell).milli() / supply_v;
+        }
+    }
+    let sum = |figure: fn(&RecyclerCell) -> f64| links.iter().map(|link| figure(link.cell)).sum();
+    let wire = model.design.tech.microns(comb_length(links.iter().map(|link| link.at).collect()));
+    let gates_ff: f64 = sum(|cell| cell.gate_capacitance.femto());
+    Economy {
+        supply_v,
+        logic_leakage_ma,
+        drain_ff: sum(|cell| cell.drain_capacitance.femto()),
+        control_ff: gates_ff + wire.0 * profile.signal_wire.ff_per_um,
+        leakage_ma: sum(|cell| cell.off_current.milli()),
+        ..Economy::default()
+    }
+}
+
+struct Sharing<'a> {
+    islands: &'a Islands,
+    pools: &'a [Pool],
+    drives: &'a [Drive],
+    supply_v: f64,
+}
+
+/// A pool with its links' millisiemens.
+type Joined<'a> = (&'a Pool, Sharer<'a>, Vec<f64>);
+
+impl Sharing<'_> {
+    /// Nothing waits on the pulse that begins a sleep, so it completes the sharing. The pulse that
+    /// ends it gets what time the allowed penalty and the shorter swing leave.
+    fn run(&self, links: &[Link], plain_ps: f64, mut economy: Economy) -> Recycled {
+        let joined = self.pools.par_iter().map(|pool| {
+            let millisiemens = pool.link_ids.iter().map(|&id| 1e3 / links[id].cell.resistance.0);
+            (pool, pool.sharer(), millisiemens.collect())
+        });
+        let mut joined: Vec<Joined> = joined.collect();
+        let complete = joined.par_iter_mut().map(|(_, sharer, links)| sharer.complete_ps(links));
+        let complete_ps = complete.reduce(|| 0.0, f64::max);
+        economy.shared_ff[0] = shared_ff(&mut joined, complete_ps);
+
+        // Just short of the limit, so that rounding never shows it passed.
+        let allowed_ps = (1.0 + 0.999 * MAX_WAKE_PENALTY) * plain_ps;
+        let mut pulse_ps = complete_ps.min(allowed_ps - plain_ps);
+        let mut outcome = self.wake_after(&mut joined, pulse_ps);
+        for _ in 0..PULSE_ROUNDS {
+            let fitted_ps = complete_ps.min(allowed_ps - outcome.1.time_ps);
+            let was_late = fitted_ps < pulse_ps;
+            if fitted_ps <= 0.0 || (!was_late && fitted_ps < 1.01 * pulse_ps) {
+                break;
+            }
+            let fitted = self.wake_after(&mut joined, fitted_ps);
+            if !was_late && fitted_ps + fitted.1.time_ps > allowed_ps {
+                break;
+            }
+            (pulse_ps, outcome) = (fitted_ps, fitted);
+        }
+        economy.shared_ff[1] = outcome.0;
+        Recycled {
+            count: links.len(),
+            width_um: links.iter().map(|link| link.cell.width.0).sum(),
+            pulses_ps: [complete_ps, pulse_ps],
+            wake: outcome.1,
+            economy,
+        }
+    }
+
+    fn wake_after(&self, joined: &mut [Joined], pulse_ps: f64) -> (f64, WakeUp) {
+        let shared_ff = shared_ff(joined, pulse_ps);
+        let mut drops_v = level(self.islands, self.supply_v);
+        joined.iter().for_each(|(_, sharer, _)| sharer.leave(&mut drops_v, self.supply_v));
+        (shared_ff, WakeUp::from_state(self.islands, self.drives, &drops_v, self.supply_v))
+    }
+}
+
+fn shared_ff(joined: &mut [Joined], pulse_ps: f64) -> f64 {
+    let shared = joined
+        .par_iter_mut()
+        .map(|(pool, sharer, links)| pool.series_ff() * sharer.share(links, pulse_ps).progress);
+    shared.collect::<Vec<_>>().iter().sum()
+}
