@@ -208,11 +208,17 @@ fn join_pieces(sorted: &[(Dbu, Segment)]) -> Vec<Rail> {
 
 fn find_straps(design: &Design, grid: &PowerGrid, row_height: Dbu) -> Vec<Strap> {
     let core = single_rows(design).map(|(_, rect)| rect).reduce(Rect::hull).unwrap_or_default();
+    // Gating cuts rails back from a ring on their own layer, and that ring still feeds switches.
+    let passes_rails = |s: &Segment| {
+        let reach = if s.role == WireRole::Ring {
+            s.rect.hull(Rect { y0: s.rect.y0, y1: s.rect.y1, ..core })
+        } else {
+            s.rect
+        };
+        grid.rails_under(reach).next().is_some()
+    };
     let mut uprights: Vec<Segment> = segments(design)
-        .filter(|s| {
-            s.rect.height() > row_height.max(s.rect.width())
-                && grid.rails_under(s.rect).next().is_some()
-        })
+        .filter(|s| s.rect.height() > row_height.max(s.rect.width()) && passes_rails(s))
         .collect();
     uprights.sort_unstable_by_key(|s| (s.supply, s.layer, s.rect.x0, s.rect.x1, s.rect.y0));
 

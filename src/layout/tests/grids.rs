@@ -62,6 +62,7 @@ fn a_rail_is_cut_back_from_a_ring_on_its_own_layer() {
     let bench = Bench::of("adder4").replacing("FOLLOWPIN ( 2400 8400 )", "FOLLOWPIN ( 1500 8400 )");
     let gated = with_vss_wire(bench, "metal1 600 + SHAPE RING ( 1500 2000 ) ( 1500 20000 )\n NEW metal1 0 ( 1500 7000 ) via1_grid\n NEW metal2 0 ( 1500 7000 ) via2_grid\n NEW metal3 0 ( 1500 7000 ) via3_grid\n NEW metal4 0 ( 1500 7000 ) via4_grid\n NEW metal5 960 ( 500 7000 ) ( 2400 7000 )").gate(Bench::footers);
     assert!(gated.grid.rails.iter().all(|rail| rail.x0 == 2400));
+    assert_eq!(gated.strap_xs("VSS"), [1500, 6400]);
 }
 
 #[test]
