@@ -179,7 +179,7 @@ pub struct Check {
     /// The design, gated or not
     pub def: PathBuf,
 
-    /// LEF file, the technology's first; repeat for more
+    /// LEF file of the technology or its cells; repeat for more
     #[arg(long, value_name = "FILE", required = true)]
     pub lef: Vec<PathBuf>,
 }

@@ -8,10 +8,10 @@ use std::sync::{Condvar, Mutex};
 use crate::flow::outputs::has_extension;
 use crate::flow::progress::memory_figure;
 
-/// What a run holds, as measured on the benchmark designs, rounded up.
-const BASE_BYTES: u64 = 64 << 20;
-const BYTES_PER_DEF_BYTE: u64 = 30;
-const GZIP_RATIO: u64 = 10;
+/// What a run holds, rounded up from designs with 0.1 to 2.4 MB of DEF.
+const BASE_BYTES: u64 = 96 << 20;
+const BYTES_PER_DEF_BYTE: u64 = 45;
+const GZIP_RATIO: u64 = 7;
 /// Where the system does not say what is free.
 const FALLBACK_BUDGET: u64 = 4 << 30;
 

@@ -81,7 +81,7 @@ impl Default for Settings {
 #[derive(Args, Clone, Debug, PartialEq, Eq, Hash)]
 #[command(next_help_heading = "Inputs")]
 pub struct LibraryFiles {
-    /// LEF file, the technology's first; repeat for more
+    /// LEF file of the technology or its cells; repeat for more
     #[arg(long, value_name = "FILE")]
     pub lef: Vec<PathBuf>,
 
