@@ -4,7 +4,10 @@ use std::collections::BTreeMap;
 
 use super::{tcl, verilog};
 use crate::base::ids::IdVec;
+use crate::design::gated::Gated;
 use crate::design::model::{Design, InstanceId};
+use crate::design::technology::Direction;
+use crate::format::names::plain;
 
 /// Factors are rounded to one part in this many, so that cells share commands.
 const STEPS: f32 = 10_000.0;
@@ -24,7 +27,18 @@ pub fn render(design: &Design, factors: &IdVec<InstanceId, f32>) -> String {
         format!("set_timing_derate -late -cell_delay {factor:.4} [get_cells {cells}]\n")
     });
     let header = "# Each cell's gated delay over its ungated delay, written by rowgate.\n";
-    std::iter::once(header.to_owned()).chain(commands).collect()
+    std::iter::once(header.to_owned()).chain(commands).chain(control_exception(design)).collect()
+}
+
+/// The control chain takes many cycles by design. Constraints on `all_inputs` reach its new port,
+/// and would make it the critical path.
+fn control_exception(design: &Design) -> Option<String> {
+    let ports = Gated::of(design).control_ports.into_iter().map(|port| &design.ports[port]);
+    let inputs = ports.filter(|port| port.direction == Direction::Input);
+    let inputs: Vec<_> = inputs.map(|port| pattern(&plain(&port.name))).collect();
+    let comment = "# The switches' control chain takes many cycles.";
+    (!inputs.is_empty())
+        .then(|| format!("{comment}\nset_false_path -from [get_ports {}]\n", tcl::braced(inputs)))
 }
 
 /// `get_cells` keeps backslashes in its patterns, so nothing can be escaped there. A wildcard

@@ -7,11 +7,12 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::fmt::{self, Display};
 
 use super::tcl::{Word, list};
-use super::verilog::{self, names::unescaped};
+use super::verilog;
 use crate::base::ids::IdVec;
 use crate::design::gated::{Driver, Gated, PlacedSwitch, VirtualSupply};
 use crate::design::model::{Binding, Design, InstanceId, Net, SupplyId, Terminal};
 use crate::design::technology::{Direction, PinId, Polarity};
+use crate::format::names::plain;
 
 const TOP_DOMAIN: &str = "PD_TOP";
 
@@ -149,7 +150,7 @@ impl<'a> Intent<'a> {
             let Some((driver, pin, domain)) = self.sleeping_driver(net) else { continue };
             if domain == 0 {
                 let ports = net.terminals.iter().filter_map(|&terminal| match terminal {
-                    Terminal::Port(port) => Some(unescaped(&design.ports[port].name).into_owned()),
+                    Terminal::Port(port) => Some(plain(&design.ports[port].name).into_owned()),
                     Terminal::Pin(..) => None,
                 });
                 ports.for_each(|port| outputs.entry(domain).or_default().push(port));
@@ -178,7 +179,7 @@ impl<'a> Intent<'a> {
 
     fn isolation(&self, f: &mut fmt::Formatter) -> fmt::Result {
         let control = self.gated.switches.iter().find_map(|switch| match switch.driver {
-            Driver::Port(port) => Some(unescaped(&self.design.ports[port].name)),
+            Driver::Port(port) => Some(plain(&self.design.ports[port].name)),
             Driver::Switch(_) | Driver::Other => None,
         });
         for (domain, outputs) in self.floating_outputs() {
@@ -211,14 +212,14 @@ impl<'a> Intent<'a> {
             Terminal::Port(port) => Some(&self.design.ports[port].name),
             Terminal::Pin(..) => None,
         });
-        Some(unescaped(port.unwrap_or(&net.name)).into_owned())
+        Some(plain(port.unwrap_or(&net.name)).into_owned())
     }
 }
 
 impl Display for Intent<'_> {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         writeln!(f, "# Power intent of the gated design, written by rowgate.\nupf_version 2.1")?;
-        writeln!(f, "set_design_top {}\n", Word(&unescaped(&self.design.name)))?;
+        writeln!(f, "set_design_top {}\n", Word(&plain(&self.design.name)))?;
         self.supplies(f)?;
         for domain in &self.domains {
             writeln!(f)?;

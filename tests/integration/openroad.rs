@@ -108,7 +108,8 @@ fn derates_reach_the_netlist_and_the_def_alike() {
             "read_liberty demo.lib; read_liberty out.cells.lib; read_lef demo.lef
             read_lef out.cells.lef; {read}; read_sdc multiplier6.sdc
             proc delay {{}} {{ expr {{[get_property [lindex [all_clocks] 0] period] - [worst_slack -max]}} }}
-            set before [delay]; read_sdc out.derate.sdc; puts [expr {{100 * [delay] / $before - 100}}]"
+            read_sdc out.derate.sdc; set gated [delay]; unset_timing_derate
+            puts [expr {{100 * $gated / [delay] - 100}}]"
         );
         let run = openroad(&folder, &script);
         assert!(!run.exits(0).stdout.contains("WARNING"), "{}", run.stdout);

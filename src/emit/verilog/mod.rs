@@ -3,16 +3,17 @@
 //! It holds signals only, as timing tools and simulators expect: supplies are in the UPF, and cells
 //! with no signal pin, such as taps and fillers, are left out.
 
-pub(super) mod names;
+mod names;
 
 use std::fmt::{self, Display};
 
 use indexmap::IndexMap;
 
-use self::names::{Scope, bus_bit, identifier, unescaped};
+use self::names::{Scope, identifier};
 use crate::base::ids::IdVec;
 use crate::design::model::{Binding, Design, InstanceId, NetId, Port, SupplyId};
 use crate::design::technology::{Direction, Master, PinId, Polarity};
+use crate::format::names::{bus_bit, canonical, plain};
 
 pub fn render(design: &Design) -> String {
     Module::of(design).to_string()
@@ -47,7 +48,7 @@ struct Declaration {
     keyword: &'static str,
     identifier: String,
     /// A bus's highest and lowest index.
-    range: Option<(u16, u16)>,
+    range: Option<(i64, i64)>,
 }
 
 impl<'a> Module<'a> {
@@ -95,7 +96,7 @@ impl<'a> Module<'a> {
             .filter(|(_, reference)| reference.is_empty())
             .map(|(name, reference)| ((name, "wire"), reference))
             .unzip();
-        let (declarations, references) = declare(&wires, design.bus_brackets, scope);
+        let (declarations, references) = declare(&wires, design, scope);
         self.wires = declarations;
         unnamed.into_iter().zip(references).for_each(|(slot, reference)| *slot = reference);
     }
@@ -109,7 +110,7 @@ impl<'a> Module<'a> {
     }
 
     fn instance(&self, f: &mut fmt::Formatter, id: InstanceId, ports: &[CellPort]) -> fmt::Result {
-        let master = unescaped(&self.design.master(id).name);
+        let master = plain(&self.design.master(id).name);
         write!(f, "  {} {} (", identifier(&master), identifier(&self.instances[id]))?;
         let signal = |&pin: &PinId| self.signal(self.design.instances[id].pins[pin]);
         let connected = ports.iter().filter(|(_, pins)| pins.iter().any(|p| signal(p).is_some()));
@@ -130,7 +131,7 @@ impl Display for Module<'_> {
         let design = self.design;
         let ports: Vec<_> = self.ports.iter().map(|port| port.identifier.as_str()).collect();
         writeln!(f, "// The gated netlist, written by rowgate.")?;
-        writeln!(f, "module {} (", identifier(&unescaped(&design.name)))?;
+        writeln!(f, "module {} (", identifier(&plain(&design.name)))?;
         writeln!(f, "  {}\n);", ports.join(",\n  "))?;
         for Declaration { keyword, identifier, range } in self.ports.iter().chain(&self.wires) {
             match range {
@@ -171,25 +172,30 @@ fn declare_ports(design: &Design, scope: &mut Scope) -> (Vec<Declaration>, Vec<S
     };
     let ports: Vec<_> =
         signal_ports(design).map(|port| (port.name.as_str(), keyword(port.direction))).collect();
-    declare(&ports, design.bus_brackets, scope)
+    declare(&ports, design, scope)
 }
 
 /// Declares `(name, keyword)` pairs, the bits of a bus together, and returns how to refer to each.
 fn declare(
     signals: &[(&str, &'static str)],
-    brackets: [char; 2],
+    design: &Design,
     scope: &mut Scope,
 ) -> (Vec<Declaration>, Vec<String>) {
+    let spelt = |&(name, keyword)| (canonical(name, design.divider, design.bus_brackets), keyword);
+    let signals: Vec<_> = signals.iter().map(spelt).collect();
+    let signals = || signals.iter().map(|(name, keyword)| (&**name, *keyword));
     // A bus has one direction, so bits that disagree are declared one by one.
     let mut buses: IndexMap<&str, Option<&str>> = IndexMap::new();
-    for &(name, keyword) in signals {
-        if let Some((bus, _)) = bus_bit(name, brackets) {
+    for (name, keyword) in signals() {
+        if let Some((bus, _)) = bus_bit(name) {
             buses.entry(bus).or_insert(Some(keyword)).take_if(|agreed| *agreed != keyword);
         }
     }
     let mut declarations: IndexMap<(&str, bool), Declaration> = IndexMap::new();
-    let mut refer = |&(name, keyword)| {
-        let bit = bus_bit(name, brackets).filter(|(bus, _)| buses[bus].is_some());
+    let refer = |(name, keyword)| {
+        // `a[01]` and `a[1]` are two names, and must not become one bit.
+        let is_bit = |&(bus, i): &(&str, i64)| buses[bus].is_some() && name == format!("{bus}[{i}]");
+        let bit = bus_bit(name).filter(is_bit);
         let name = bit.map_or(name, |(bus, _)| bus);
         let declared = declarations.entry((name, bit.is_some())).or_insert_with(|| {
             let identifier = identifier(&scope.claim(name)).into_owned();
@@ -200,7 +206,7 @@ fn declare(
         declared.range = Some((high.max(index), low.min(index)));
         format!("{}[{index}]", declared.identifier)
     };
-    let references = signals.iter().map(&mut refer).collect();
+    let references = signals().map(refer).collect();
     (declarations.into_values().collect(), references)
 }
 
@@ -208,15 +214,14 @@ fn declare(
 type CellPort = (String, Vec<PinId>);
 
 fn cell_ports(master: &Master) -> Vec<CellPort> {
-    let mut ports: IndexMap<&str, Vec<(u16, PinId)>> = IndexMap::new();
+    let mut ports: IndexMap<&str, Vec<(i64, PinId)>> = IndexMap::new();
     for (id, pin) in master.pins.entries().filter(|(_, pin)| pin.supply.is_none()) {
-        let bit = [['[', ']'], ['<', '>']].into_iter().find_map(|pair| bus_bit(&pin.name, pair));
-        let (port, index) = bit.unwrap_or((&pin.name, 0));
+        let (port, index) = bus_bit(&pin.name).unwrap_or((&pin.name, 0));
         ports.entry(port).or_default().push((index, id));
     }
-    let port = |(name, mut bits): (&str, Vec<(u16, PinId)>)| {
+    let port = |(name, mut bits): (&str, Vec<(i64, PinId)>)| {
         bits.sort_unstable();
-        (identifier(&unescaped(name)).into_owned(), bits.iter().rev().map(|bit| bit.1).collect())
+        (identifier(&plain(name)).into_owned(), bits.iter().rev().map(|bit| bit.1).collect())
     };
     ports.into_iter().map(port).collect()
 }

@@ -9,6 +9,7 @@ use rustc_hash::FxHashSet;
 
 use crate::base::ids::IdVec;
 use crate::design::model::{Design, InstanceId};
+use crate::format::names::plain;
 
 /// The reserved words of IEEE 1364-2005.
 const KEYWORDS: &str = "always and assign automatic begin buf bufif0 bufif1 case casex casez cell \
@@ -32,7 +33,7 @@ pub struct Scope {
 impl Scope {
     /// Takes `name` without its DEF escapes, or else the first of `name_1`, `name_2`... that is free.
     pub fn claim(&mut self, name: &str) -> String {
-        let plain = unescaped(name);
+        let plain = plain(name);
         let mut claimed = plain.to_string();
         let mut suffix = 0;
         while !self.taken.insert(claimed.clone()) {
@@ -55,24 +56,4 @@ pub fn identifier(name: &str) -> Cow<'_, str> {
         && name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_')
         && !RESERVED.contains(name);
     if is_simple { name.into() } else { format!("\\{name} ").into() }
-}
-
-/// `name` without DEF's backslashes.
-pub fn unescaped(name: &str) -> Cow<'_, str> {
-    if !name.contains('\\') {
-        return name.into();
-    }
-    let mut chars = name.chars();
-    std::iter::from_fn(|| {
-        chars.next().map(|c| if c == '\\' { chars.next().unwrap_or(c) } else { c })
-    })
-    .collect()
-}
-
-/// The bus and the index of a name such as `data[3]`.
-pub fn bus_bit(name: &str, [open, close]: [char; 2]) -> Option<(&str, u16)> {
-    let (bus, digits) = name.strip_suffix(close)?.rsplit_once(open)?;
-    let index: u16 = digits.parse().ok()?;
-    // `a[01]` and `a[1]` are two names, and must not become one bit.
-    (!bus.is_empty() && !bus.ends_with('\\') && index.to_string() == digits).then_some((bus, index))
 }
