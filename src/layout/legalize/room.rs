@@ -1,12 +1,14 @@
 //! Seats the cells that are left over, making room where no segment has enough.
 //!
 //! In a nearly full design the free sites are scattered. They are gathered into one segment by
-//! handing its cells to others, or trading them for narrower ones, nearest first.
+//! handing its cells to others, or trading them for narrower ones, nearest first. Where that
+//! fails, narrower cells are turned out and seated in their turn.
 
 use std::cmp::Reverse;
+use std::collections::BinaryHeap;
 
 use super::Cell;
-use super::floor::{Segment, SegmentId};
+use super::floor::{Seat, Segment, SegmentId};
 use super::seating::Seating;
 use crate::base::geometry::{Dbu, Point};
 
@@ -14,20 +16,48 @@ use crate::base::geometry::{Dbu, Point};
 const MAX_TARGETS: usize = 64;
 
 /// Seats every stray, or returns one that cannot be seated.
-pub fn seat_all(seating: &mut Seating, mut strays: Vec<usize>) -> Result<(), Cell> {
+pub fn seat_all(seating: &mut Seating, strays: Vec<usize>) -> Result<(), Cell> {
     let cells = seating.cells;
-    strays.sort_by_key(|&stray| (cells[stray].region.is_none(), Reverse(cells[stray].width)));
     let free: Dbu = seating.floor.segments().map(Segment::free).sum();
-    if strays.iter().map(|&stray| cells[stray].width).sum::<Dbu>() > free {
-        return Err(cells[strays[0]]);
-    }
-    for stray in strays {
-        if seating.insert(stray, Dbu::MAX, usize::MAX).is_none() {
-            make_room(seating, stray).ok_or(cells[stray])?;
+    let is_hopeless = strays.iter().map(|&stray| cells[stray].width).sum::<Dbu>() > free;
+    let ranked = |stray: usize| (rank(&cells[stray]), Reverse(stray));
+    let mut waiting: BinaryHeap<_> = strays.into_iter().map(ranked).collect();
+    while let Some((_, Reverse(stray))) = waiting.pop() {
+        if is_hopeless {
+            return Err(cells[stray]);
+        }
+        if seating.insert(stray, Dbu::MAX, usize::MAX).is_none()
+            && make_room(seating, stray).is_none()
+        {
+            waiting.extend(take_over(seating, stray).ok_or(cells[stray])?.into_iter().map(ranked));
         }
         seating.commit();
     }
     Ok(())
+}
+
+/// Higher for a cell that has fewer places to go.
+fn rank(cell: &Cell) -> (bool, Dbu) {
+    (cell.region.is_some(), cell.width)
+}
+
+/// Seats `stray` in the place of cells of lower rank, and returns those. Ranks only fall, so
+/// seating them in turn comes to an end.
+fn take_over(seating: &mut Seating, stray: usize) -> Option<Vec<usize>> {
+    let (floor, cells) = (&seating.floor, seating.cells);
+    let yields = |seat: &Seat| rank(&cells[seat.cell]) < rank(&cells[stray]);
+    let target = floor.cheapest(&cells[stray], Dbu::MAX, |id, distance| {
+        let given: Dbu = floor[id].seats.iter().filter(|s| yields(s)).map(|seat| seat.width).sum();
+        floor[id].takes(floor[id].whole_sites(cells[stray].width) - given).then_some(distance)
+    })?;
+    let mut evicted = Vec::new();
+    while seating.insert_into(target, stray, usize::MAX).is_none() {
+        let seats = seating.floor[target].seats.iter().enumerate();
+        let (position, seat) = seats.filter(|(_, s)| yields(s)).min_by_key(|(_, s)| s.width)?;
+        evicted.push(seat.cell);
+        seating.lift(target, position..position + 1);
+    }
+    Some(evicted)
 }
 
 fn make_room(seating: &mut Seating, stray: usize) -> Option<()> {

@@ -244,6 +244,13 @@ fn scattered_room_is_gathered_for_the_last_cell() {
 }
 
 #[test]
+fn a_wide_cell_turns_out_narrower_ones_when_no_trade_helps() {
+    let mut case = Case::drawn(&["aaa.Tcd.T.."]);
+    case.cell('e', 4, 70, 0);
+    case.check(&["eeeeTaaaTdc"]);
+}
+
+#[test]
 fn a_moved_cell_is_mirrored_toward_its_net_if_it_may_be() {
     for (x, mirrors, expected) in
         [(1, true, Orient::FN), (1, false, Orient::N), (0, true, Orient::N)]
