@@ -85,21 +85,15 @@ impl Job {
 
     /// Only the DEF and the generated cells beside it.
     pub fn read_layout(def: &Path) -> Result<Self> {
-        let job = Self::of(read_source(def)?, None);
-        let generated_cells = generated_cells_of(def).as_deref().map(read_lef).transpose()?;
-        Ok(Self { generated_cells, ..job })
-    }
-
-    pub fn of(def: Source, sdc: Option<Source>) -> Self {
-        Self {
-            def,
-            generated_cells: None,
-            sdc,
+        Ok(Self {
+            def: read_source(def)?,
+            generated_cells: generated_cells_of(def).as_deref().map(read_lef).transpose()?,
+            sdc: None,
             recording: None,
             upf: None,
             spice_cells: Vec::new(),
             spice_models: Vec::new(),
-        }
+        })
     }
 
     /// Every LEF to link this design with.
