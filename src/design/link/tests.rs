@@ -200,6 +200,16 @@ fn rows_are_inferred_from_the_rails_of_a_global_placement() {
 }
 
 #[test]
+fn rows_count_from_zero_and_stay_on_the_die_where_cells_agree_on_nothing() {
+    let design = linked(
+        "DIEAREA ( 0 0 ) ( 1900 9000 ) ; COMPONENTS 2 ;
+         - a INV_X1 + PLACED ( 413 2811 ) N ; - b INV_X1 + PLACED ( 1099 5003 ) N ; END COMPONENTS",
+    );
+    let rows: Vec<_> = design.rows.iter().map(|row| row.rect).collect();
+    assert_eq!(rows, [Rect::new(400, 2800, 1600, 5600), Rect::new(400, 5600, 1600, 8400)]);
+}
+
+#[test]
 fn what_cannot_be_resolved_is_named() {
     let unknown = CELLS.replace("INV_X1", "INV9").replace("RAM4X8", "ROM");
     check_error(
