@@ -64,12 +64,12 @@ fn link_regions(
         });
     }
     let named = index_by_name(&design.regions, |region| &region.name);
-    let groups = def.groups.iter().filter_map(|group| {
-        let members = group.members.iter().flat_map(|member| instances.matching(member, def));
-        Some((group.name, group.region?, members.collect()))
+    let groups =
+        def.groups.iter().filter_map(|group| Some((group.name, group.region?, &group.members[..])));
+    let singles = def.component_regions.iter().map(|&(at, region)| {
+        let name = &def.components[at].name;
+        (*name, region, std::slice::from_ref(name))
     });
-    let singles = (def.component_regions.iter())
-        .map(|&(at, region)| (def.components[at].name, region, vec![InstanceId::new(at)]));
     for (owner, region, members) in groups.chain(singles) {
         let region = match region {
             RegionRef::Named(name) => named.get(name).copied().or_else(|| {
@@ -81,6 +81,8 @@ fn link_regions(
                 Some(design.regions.push(Region { name, rects: vec![rect], kind }))
             }
         };
-        members.into_iter().for_each(|member| design.instances[member].region = region);
+        for member in members.iter().flat_map(|member| instances.matching(member, def)) {
+            design.instances[member].region = region;
+        }
     }
 }

@@ -2,6 +2,7 @@
 
 mod floorplan;
 mod instances;
+mod limits;
 mod masters;
 mod netlist;
 mod rows;
@@ -36,8 +37,10 @@ pub fn link(def: &Def, lefs: &[&Lef], warnings: &mut Warnings) -> Result<Design>
         ..Design::default()
     };
     warn_of_wrong_counts(def, warnings);
-    let instances = instances::link(def, &mut design)?;
-    let stack = wires::Stack::link(def, &mut design.tech)?;
+    let stack = wires::Stack::link(def, &mut design.tech);
+    limits::check(def, &design.tech)?;
+    // Unknown masters are told of first: they name the missing LEF best.
+    let (instances, stack) = (instances::link(def, &mut design)?, stack?);
     let supplies = netlist::link(def, lefs, &instances, &stack, &mut design, warnings)?;
     design.wires = stack.wires(def, &design.tech, &supplies)?;
     floorplan::link(def, &instances, &stack, &mut design, warnings)?;

@@ -229,3 +229,18 @@ fn what_cannot_be_resolved_is_named() {
     check_error(&special("m9 2 ( 0 0 ) ( 1 0 )"), "unknown-layer test.def:4");
     check_error(&special("metal1 0 ( 0 0 ) v9"), "unknown-via test.def:4");
 }
+
+#[test]
+fn a_few_words_may_not_stand_for_billions() {
+    let cells: String = (0..4000).map(|n| format!("- u{n} INV_X1 + PLACED ( 0 0 ) N ; ")).collect();
+    let claims = " ( * VSS )".repeat(4000);
+    check_error(
+        &format!("COMPONENTS {cells} END COMPONENTS SPECIALNETS - g{claims} ; END SPECIALNETS"),
+        "input-limit test.def:4: there are over 10256000 names to try",
+    );
+    check_error(
+        "VIAS - v + LAYERS metal1 via1 metal2 + ROWCOL 100 100 ; END VIAS
+         SPECIALNETS - g + ROUTED metal1 0 ( 0 0 ) v DO 100 BY 100 STEP 1 1 ; END SPECIALNETS",
+        "input-limit test.def:5: there are over 100",
+    );
+}
