@@ -1,9 +1,11 @@
-//! The ECO script, the hooks and the timing views, in real OpenROAD. Skipped if it is not on PATH.
+//! The ECO script, the hooks and the views for other tools.
+//!
+//! The tests that need real OpenROAD are skipped if it is not on PATH.
 
 use std::io::Write;
 use std::process::Command;
 
-use crate::support::{Folder, Run, figure};
+use crate::support::{Folder, LIBRARIES, QUICK, Run, figure};
 
 /// Fails unless the placement is legal and every supply is in one piece.
 const CHECK: &str = "
@@ -29,26 +31,58 @@ fn the_eco_and_the_def_give_one_sound_layout() {
     for (design, flags) in [
         ("adder4", ""),
         ("clocked", "--gate header"),
-        ("multiplier6", "--topology rail"),
-        ("multiplier6", "--recycle"),
+        ("parity32", "--topology rail"),
+        ("parity32", "--recycle"),
     ] {
-        folder.gate(design, &format!("--emit eco {flags}"));
+        folder.gate(design, &format!("{QUICK} --emit eco {flags}"));
         check_both_ways(&folder, design);
     }
+}
+
+#[test]
+fn an_eco_replaces_an_earlier_gating() {
+    let Some(folder) = folder() else { return };
+    folder.gate("adder4", &format!("{QUICK} --emit eco --topology rail"));
+    folder.write("first.def", folder.read("out.def"));
+    let again = format!("insert first.def -o again.def {LIBRARIES} --lef out.cells.lef");
+    folder.run(&format!("{again} --sdc adder4.sdc {QUICK} --redo --emit eco")).exits(0);
+    let by_eco = format!("{}; source out.eco.tcl; source again.eco.tcl", load("adder4"));
+    openroad(&folder, &format!("{by_eco}; {CHECK}; write_def by_eco.def")).exits(0);
+    folder.run("check by_eco.def --lef demo.lef --lef out.cells.lef").exits(0);
+    assert!(!folder.read("by_eco.def").contains("VSS_SW_"), "a rail's own net is left");
+}
+
+#[test]
+fn the_upf_isolates_only_what_floats() {
+    let folder = Folder::with_fixtures();
+    let upf = |design| {
+        folder.gate(design, &format!("{QUICK} --emit upf"));
+        folder.read("out.upf")
+    };
+    let whole = upf("adder4");
+    assert!(whole.contains("PD_TOP_SUPPLY -function {power VDD} -function {ground VSS_SW}"));
+    assert!(whole.contains("-input_supply_port {in VSS}") && whole.contains("{sleep sleep}"));
+    let (_, isolated) = whole.split_once("-isolation_sense high").unwrap();
+    assert!(isolated.contains("-elements") && !isolated.contains("sleep_ack"), "{isolated}");
+
+    // A macro stays awake, so the gated cells get a domain of their own.
+    let with_macro = upf("clocked");
+    assert!(with_macro.contains("PD_TOP_SUPPLY -function {power VDD} -function {ground VSS}"));
+    assert!(with_macro.contains("set_isolation PD_GATED_1_OUTPUTS"), "{with_macro}");
 }
 
 #[test]
 fn names_in_the_eco_stay_text() {
     let Some(folder) = folder() else { return };
     rename_cells(&folder, "adder4");
-    folder.gate("adder4", "--emit eco");
+    folder.gate("adder4", &format!("{QUICK} --emit eco"));
     check_both_ways(&folder, "adder4");
 }
 
 #[test]
 fn an_eco_refuses_a_second_run_and_another_design() {
     let Some(folder) = folder() else { return };
-    folder.gate("adder4", "--emit eco");
+    folder.gate("adder4", &format!("{QUICK} --emit eco"));
     let twice = format!("{}; source out.eco.tcl; source out.eco.tcl", load("adder4"));
     openroad(&folder, &twice).exits(1).says("already applied");
     let other = format!("{}; source out.eco.tcl", load("parity32"));
@@ -58,7 +92,7 @@ fn an_eco_refuses_a_second_run_and_another_design() {
 #[test]
 fn a_refused_eco_changes_nothing() {
     let Some(folder) = folder() else { return };
-    folder.gate("adder4", "--emit eco");
+    folder.gate("adder4", &format!("{QUICK} --emit eco"));
     let script = format!(
         "{}; odb::dbSWire_destroy [lindex [[[ord::get_db_block] findNet VSS] getSWires] 0]
         write_def before.def; catch {{source out.eco.tcl}} cause; puts $cause; write_def after.def",
@@ -74,7 +108,7 @@ fn the_hooks_carry_a_design_to_a_clean_end() {
     let script = format!(
         "{}; source hooks/gate.tcl; {LATER_STEPS}; source hooks/finish.tcl; global_connect; {CHECK}
         puts \"late is on [[[[[ord::get_db_block] findInst late] findITerm VSS] getNet] getName]\"",
-        flow(&folder, "multiplier6")
+        flow(&folder, "parity32")
     );
     openroad(&folder, &script).exits(0).says("late is on VSS_SW");
     folder
@@ -88,7 +122,10 @@ fn the_hooks_carry_a_design_to_a_clean_end() {
 fn the_first_hook_stops_the_flow_on_failure() {
     let Some(folder) = folder() else { return };
     for (setting, cause) in [
-        ("ROWGATE_ARGS) {--max-bounce 0.001mV}", "insert failed with status 1"),
+        (
+            "ROWGATE_ARGS) {--method array --cycles 8 --max-bounce 0.001mV}",
+            "insert failed with status 1",
+        ),
         ("ROWGATE_ARGS) --no-such-flag", "insert failed with status 2"),
         ("ROWGATE_EXE) ./absent", "set ROWGATE_EXE"),
     ] {
@@ -101,12 +138,12 @@ fn the_first_hook_stops_the_flow_on_failure() {
 #[test]
 fn derates_reach_the_netlist_and_the_def_alike() {
     let Some(folder) = folder() else { return };
-    rename_cells(&folder, "multiplier6");
-    let report = folder.gate("multiplier6", "--emit verilog,derate");
-    for read in ["read_verilog out.v; link_design multiplier6", "read_def out.def"] {
+    rename_cells(&folder, "parity32");
+    let report = folder.gate("parity32", &format!("{QUICK} --emit verilog,derate"));
+    for read in ["read_verilog out.v; link_design parity32", "read_def out.def"] {
         let script = format!(
             "read_liberty demo.lib; read_liberty out.cells.lib; read_lef demo.lef
-            read_lef out.cells.lef; {read}; read_sdc multiplier6.sdc
+            read_lef out.cells.lef; {read}; read_sdc parity32.sdc
             proc delay {{}} {{ expr {{[get_property [lindex [all_clocks] 0] period] - [worst_slack -max]}} }}
             read_sdc out.derate.sdc; set gated [delay]; unset_timing_derate
             puts [expr {{100 * $gated / [delay] - 100}}]"
@@ -161,7 +198,7 @@ fn openroad(folder: &Folder, script: &str) -> Run {
     folder.write("script.tcl", script);
     let mut command = Command::new("openroad");
     command.args(["-no_init", "-no_splash", "-exit", "script.tcl"]).current_dir(folder.path("."));
-    Run::of(command.env("ROWGATE_EXE", env!("CARGO_BIN_EXE_rowgate")))
+    Run::of(command.env("ROWGATE_EXE", env!("CARGO_BIN_EXE_rowgate")).env("ROWGATE_ARGS", QUICK))
 }
 
 /// A folder to test in, unless OpenROAD is missing.

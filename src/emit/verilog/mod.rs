@@ -194,7 +194,8 @@ fn declare(
     let mut declarations: IndexMap<(&str, bool), Declaration> = IndexMap::new();
     let refer = |(name, keyword)| {
         // `a[01]` and `a[1]` are two names, and must not become one bit.
-        let is_bit = |&(bus, i): &(&str, i64)| buses[bus].is_some() && name == format!("{bus}[{i}]");
+        let is_bit =
+            |&(bus, i): &(&str, i64)| buses[bus].is_some() && name == format!("{bus}[{i}]");
         let bit = bus_bit(name).filter(is_bit);
         let name = bit.map_or(name, |(bus, _)| bus);
         let declared = declarations.entry((name, bit.is_some())).or_insert_with(|| {
