@@ -42,7 +42,9 @@ pub fn sign_off(
     for round in 0.. {
         context.progress.stage("size");
         let banks: Vec<Bank> = if options.fit {
-            (method.fit)(&problem, &options, &mut proposal)
+            let banks = (method.fit)(&problem, &options, &mut proposal);
+            let falls_short = round == 0 && problem.allow_for_spread(&banks);
+            if falls_short { (method.fit)(&problem, &options, &mut proposal) } else { banks }
         } else {
             problem.sizes.round(&proposal.wishes, fit::within_room(&problem, &proposal.wishes, 1.0))
         };
@@ -58,6 +60,21 @@ pub fn sign_off(
             worst.with(sample.verdict.usage, f64::max)
         });
         if std::env::var("RG").is_ok() {
+            if std::env::var("RGM").is_ok() {
+                let s = Sample::run(
+                    problem.evaluator,
+                    &problem.circuit_of_banks(&banks),
+                    measured.sample.cycles.clone(),
+                );
+                eprintln!(
+                    "round: model on report set {:.3?}; nominal {} vs {}; ref {} vs {}",
+                    s.verdict.usage,
+                    problem.evaluator.timer.nominal().clocks[0].critical_ps,
+                    evaluator.timer.nominal().clocks[0].critical_ps,
+                    s.reference.timing.clocks[0].critical_ps,
+                    measured.sample.reference.timing.clocks[0].critical_ps
+                );
+            }
             let f = |u: Usage| format!("{:.3}/{:.3}", u.bounce, u.delay);
             eprintln!(
                 "round {round}: w {:.1} n {} pool {} margin {} sets {:?}",

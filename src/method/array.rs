@@ -16,17 +16,29 @@ use crate::design::technology::Polarity;
 pub const METHOD: Method = Method { name: "array", propose, fit };
 
 /// A switch on every n-th rail, for each of these.
-const STRIDES: [usize; 12] = [1, 2, 3, 4, 5, 6, 8, 10, 12, 16, 24, 32];
+const STRIDES: [usize; 11] = [2, 3, 4, 5, 6, 8, 10, 12, 16, 24, 32];
+
+/// A gap on every n-th rail, for each of these. They make the totals between two cell sizes.
+const GAPS: [usize; 3] = [3, 4, 6];
 
 #[derive(Clone, Copy, Debug)]
 pub struct Pattern {
     /// Whether there are columns midway between the straps too.
     pub half_pitch: bool,
     pub stride: usize,
-    /// Whether both rows of a rail have switches.
-    pub both_rows: bool,
+    /// Whether the n-th rails are those left out, and not those taken.
+    pub inverse: bool,
     /// By how many rails each column is shifted from the one before: a checkerboard, for stride 2.
     pub shift: usize,
+    pub both_rows: BothRows,
+}
+
+/// Where the rows on both sides of a rail have a switch.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum BothRows {
+    Nowhere,
+    AtStraps,
+    Everywhere,
 }
 
 fn propose(problem: &Problem, _: &MethodOptions) -> Result<Proposal> {
@@ -59,11 +71,26 @@ pub fn best(problem: &Problem) -> Vec<Bank> {
 
 fn patterns() -> Vec<Pattern> {
     let mut patterns = Vec::new();
-    for stride in STRIDES {
-        for half_pitch in [true, false] {
-            let pattern = Pattern { half_pitch, stride, both_rows: false, shift: 0 };
-            patterns.extend([Pattern { shift: stride / 2, ..pattern }, pattern]);
-            patterns.extend((stride == 1).then_some(Pattern { both_rows: true, ..pattern }));
+    for half_pitch in [true, false] {
+        let full = Pattern {
+            half_pitch,
+            stride: 1,
+            inverse: false,
+            shift: 0,
+            both_rows: BothRows::Nowhere,
+        };
+        for both_rows in [BothRows::AtStraps, BothRows::Everywhere, BothRows::Nowhere] {
+            patterns.push(Pattern { both_rows, ..full });
+            patterns.extend(GAPS.map(|stride| Pattern {
+                stride,
+                inverse: true,
+                shift: stride / 2,
+                both_rows,
+                ..full
+            }));
+        }
+        for stride in STRIDES {
+            patterns.extend([stride / 2, 0].map(|shift| Pattern { stride, shift, ..full }));
         }
     }
     patterns
@@ -87,18 +114,24 @@ pub fn spots(problem: &Problem, pattern: Pattern) -> Vec<Spot> {
             .flat_map(|(line, rails)| rails.iter().map(move |rail| (line, rail)))
         {
             let columns = columns(problem, rail, pattern.half_pitch).into_iter().enumerate();
-            let chosen = columns
-                .filter(|(column, _)| (line + column * pattern.shift) % pattern.stride == first);
+            let chosen = columns.filter(|(column, _)| {
+                ((line + column * pattern.shift) % pattern.stride == first) != pattern.inverse
+            });
             spots.extend(chosen.filter_map(|(_, x)| problem.wiring.spot(rail, x)));
         }
     }
-    if pattern.both_rows {
-        spots = spots
-            .iter()
-            .flat_map(|&spot| [Some(spot), problem.wiring.opposite(spot)])
-            .flatten()
-            .collect();
-    }
+    let is_doubled = |spot: &Spot| match pattern.both_rows {
+        BothRows::Nowhere => false,
+        BothRows::AtStraps => taps.get(spot.tap).tied,
+        BothRows::Everywhere => true,
+    };
+    let twins: Vec<_> = spots
+        .iter()
+        .copied()
+        .filter(is_doubled)
+        .filter_map(|spot| problem.wiring.opposite(spot))
+        .collect();
+    spots.extend(twins);
     spots.extend(problem.wiring.spots_for_bare_islands(spots.iter().copied()));
     spots
 }

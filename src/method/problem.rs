@@ -1,6 +1,9 @@
 //! All that a method sees: the design, the places for switches, and the evaluator's word.
 
+use std::ops::Range;
 use std::sync::Arc;
+
+use rayon::prelude::*;
 
 use super::sizes::{Bank, Sizes, Wish};
 use super::wiring::{Spot, Wiring};
@@ -15,6 +18,7 @@ use crate::network::evaluator::{Evaluator, Peaks, Reference, Verdict};
 use crate::network::limits::Usage;
 use crate::network::load::Load;
 use crate::network::pressure::Pressure;
+use crate::network::spread;
 use crate::network::transient::Transient;
 
 /// The cycles that a likely failure is first tried on.
@@ -30,8 +34,15 @@ pub struct Problem<'a> {
     pub cycles: Vec<CycleId>,
     pub loads: Vec<Arc<Load>>,
     pub reference: Reference,
+    /// The first, random cycles in parts. Offenders come after them.
+    pub groups: Arc<[Group]>,
     /// What the final layout, on unseen cycles, is expected to use beyond what these cycles do.
     pub margin: Usage,
+}
+
+pub struct Group {
+    pub cycles: Range<usize>,
+    pub reference: Reference,
 }
 
 /// What stays the same while cycles are learnt.
@@ -69,21 +80,33 @@ impl<'a> std::ops::Deref for Problem<'a> {
 impl<'a> Problem<'a> {
     pub fn new(setting: &'a Setting<'a>, cycles: Vec<CycleId>) -> Self {
         let evaluator = setting.evaluator;
-        let loads = evaluator.loads(&cycles);
+        let loads: Vec<_> = evaluator.loads(&cycles).into_iter().map(Arc::new).collect();
         let ungated = evaluator.transient(&evaluator.taps.reference_circuit());
-        let reference =
-            evaluator.reference(evaluator.peaks(&ungated, &loads.iter().collect::<Vec<_>>()));
-        Self {
-            setting,
-            cycles,
-            loads: loads.into_iter().map(Arc::new).collect(),
-            reference,
-            margin: Usage::both(if evaluator.currents.distinct_cycles().is_some() {
-                MARGIN_IF_FIXED
-            } else {
-                MARGIN_IF_RANDOM
-            }),
-        }
+        let group = |cycles: Range<usize>| {
+            let lent: Vec<_> = loads[cycles.clone()].iter().map(Arc::as_ref).collect();
+            Group { cycles, reference: evaluator.reference(evaluator.peaks(&ungated, &lent)) }
+        };
+        let groups: Arc<[Group]> =
+            spread::groups(cycles.len()).into_par_iter().map(group).collect::<Vec<_>>().into();
+        let mut peaks = Peaks::default();
+        groups.iter().for_each(|group| peaks.merge(&group.reference.peaks, group.cycles.start));
+        let is_random = evaluator.currents.distinct_cycles().is_none();
+        let margin = Usage::both(if is_random { MARGIN_IF_RANDOM } else { MARGIN_IF_FIXED });
+        Self { setting, cycles, loads, reference: evaluator.reference(peaks), groups, margin }
+    }
+
+    /// Whether the groups tell how unseen cycles will differ.
+    pub fn knows_spread(&self) -> bool {
+        self.groups.len() >= spread::FEWEST_GROUPS
+            && self.evaluator.currents.distinct_cycles().is_none()
+    }
+
+    pub fn peaks_by_group(&self, network: &Transient) -> Vec<Peaks> {
+        let loads = self.lent_loads();
+        self.groups
+            .par_iter()
+            .map(|group| self.evaluator.peaks(network, &loads[group.cycles.clone()]))
+            .collect()
     }
 
     pub fn lent_loads(&self) -> Vec<&Load> {

@@ -212,6 +212,13 @@ impl Evaluator {
 }
 
 impl Peaks {
+    /// Each peak's cycle is counted within its own group.
+    pub fn highest(groups: &[Self]) -> Self {
+        let mut highest = Self::default();
+        groups.iter().for_each(|peaks| highest.merge(peaks, 0));
+        highest
+    }
+
     /// At the taps, then in the windows.
     pub fn volts(&self) -> impl Iterator<Item = f32> {
         self.at_taps.iter().chain(&self.in_windows).map(|peak| peak.volts)

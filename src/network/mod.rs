@@ -16,3 +16,4 @@ pub mod sample;
 pub mod taps;
 pub mod transient;
 pub mod wake;
+pub mod spread;

@@ -19,7 +19,7 @@ pub fn knob(name: &str, default: f64) -> f64 {
 
 pub fn from_scratch(problem: &Problem, feeder_price: f64) -> Vec<Wish> {
     let mut relaxation = Relaxation::new(problem, feeder_price, candidates(problem));
-    let rounds = knob("ROUNDS", 40.0) as usize;
+    let rounds = knob("ROUNDS", 22.0) as usize;
     for round in 0..rounds {
         relaxation.improve(round as f64 / (rounds - 1) as f64);
     }

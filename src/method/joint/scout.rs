@@ -5,6 +5,8 @@
 //! widths that follow it fail on others. So a peak is estimated from every group's peak, as their
 //! mean plus as many deviations as an extreme-value law predicts.
 
+use rayon::prelude::*;
+
 use super::relax::knob;
 use crate::method::problem::{Problem, Trial};
 use crate::method::sizes::Wish;
@@ -13,20 +15,21 @@ use crate::network::evaluator::{Peaks, Reference};
 use crate::network::limits::Usage;
 use crate::network::load::Load;
 use crate::network::pressure::Pressure;
+use crate::network::spread::Gumbel;
 use crate::network::transient::Transient;
 
-const LEAST_GROUP: usize = 16;
-const MOST_GROUPS: usize = 8;
-/// The scale of a Gumbel law over its standard deviation.
-const GUMBEL_SCALE: f32 = 0.78;
+/// The quick looks run at least this many cycles.
+const LEAST_SAMPLE: usize = 16;
 
 pub struct Scout<'a> {
     problem: &'a Problem<'a>,
-    groups: Vec<Vec<&'a Load>>,
+    /// The cycles of the quick looks: those of the first groups.
+    sample: Vec<&'a Load>,
+    sampled_groups: usize,
     /// Estimated in the same way.
     pub reference: Reference,
-    /// For each group, the estimate over the group's own peak: at the taps, then in the windows.
-    ratios: Vec<Vec<f32>>,
+    /// Each estimate over the sample's own peak.
+    ratios: Vec<f32>,
     /// The evaluator's usage less the estimate's.
     offset: Usage,
     looks: usize,
@@ -34,101 +37,71 @@ pub struct Scout<'a> {
 
 impl<'a> Scout<'a> {
     pub fn new(problem: &'a Problem<'a>) -> Self {
-        let loads = problem.lent_loads();
-        let count =
-            (loads.len() / LEAST_GROUP).clamp(1, knob("GROUPS", MOST_GROUPS as f64) as usize);
-        let group = |first| loads.iter().copied().skip(first).step_by(count).collect();
-        let groups = (0..count).map(group).collect();
-        let reference = problem.reference.clone();
-        let mut scout = Self {
+        let groups = &problem.groups;
+        let short = groups.iter().take_while(|group| group.cycles.end < LEAST_SAMPLE).count();
+        let sampled_groups = groups.len().min(short + 1);
+        let mut sample = problem.lent_loads();
+        sample.truncate(groups[sampled_groups - 1].cycles.end);
+        let ungated: Vec<_> = groups.iter().map(|group| group.reference.peaks.clone()).collect();
+        let reference = problem.evaluator.reference(estimate(problem, &ungated));
+        Self {
             problem,
-            groups,
+            sample,
+            sampled_groups,
             reference,
             ratios: Vec::new(),
             offset: Usage::default(),
             looks: 0,
-        };
-        let evaluator = problem.evaluator;
-        let ungated = evaluator.transient(&evaluator.taps.reference_circuit());
-        scout.reference = evaluator.reference(scout.estimate(&scout.run_all(&ungated)));
-        scout
+        }
     }
 
-    /// The trial's peaks have estimated voltages, at the instants of one group's peaks.
+    /// The trial's peaks have estimated voltages, at the instants of the sample's peaks.
     pub fn look(&mut self, wishes: &[Wish]) -> Trial {
         let evaluator = self.problem.evaluator;
         let circuit = self.problem.circuit_of_wishes(wishes);
         let network = evaluator.transient(&circuit);
-        let is_due = self.looks % knob("EVERY", 6.0) as usize == knob("PHASE", 2.0) as usize;
+        let is_due = self.looks == 0
+            || self.looks % knob("EVERY", 6.0) as usize == knob("PHASE", 5.0) as usize;
         self.looks += 1;
-        let mut peaks = if is_due || self.looks == 1 {
-            self.calibrate(&network)
-        } else {
-            evaluator.peaks(&network, self.group())
-        };
-        peaks.volts_mut().zip(&self.ratios[self.turn()]).for_each(|(volts, ratio)| *volts *= ratio);
+        let mut peaks =
+            if is_due { self.calibrate(&network) } else { evaluator.peaks(&network, &self.sample) };
+        peaks.volts_mut().zip(&self.ratios).for_each(|(volts, ratio)| *volts *= ratio);
         let verdict = evaluator.judge(&peaks, &self.reference);
         let usage = verdict.usage.with(self.offset, |usage, offset| usage + offset);
         Trial { circuit, network, peaks, verdict, usage }
     }
 
-    /// Of the last look.
     pub fn sensitivities(&self, trial: &Trial, pressure: &Pressure, mix: Usage) -> Vec<f64> {
         let probes = pressure.probes(self.problem.evaluator, &trial.peaks, mix);
-        sensitivities(&trial.network, &trial.circuit.switches, self.group(), probes)
+        sensitivities(&trial.network, &trial.circuit.switches, &self.sample, probes)
     }
 
-    fn turn(&self) -> usize {
-        self.looks / knob("ROT", 1000.0) as usize % self.groups.len()
-    }
-
-    fn group(&self) -> &[&'a Load] {
-        &self.groups[self.turn()]
-    }
-
-    /// Runs every group, and gives the peaks of the one whose turn it is.
+    /// Runs every group, and gives the sample's peaks.
     fn calibrate(&mut self, network: &Transient) -> Peaks {
-        let (problem, mut all) = (self.problem, self.run_all(network));
-        let estimate = self.estimate(&all);
+        let (problem, by_group) = (self.problem, self.problem.peaks_by_group(network));
+        let mut own = Peaks::default();
+        for (peaks, group) in by_group.iter().zip(&problem.groups[..self.sampled_groups]) {
+            own.merge(peaks, group.cycles.start);
+        }
+        let estimate = estimate(problem, &by_group);
         let ratio = |(estimate, own): (f32, f32)| if own > 1e-6 { estimate / own } else { 1.0 };
-        self.ratios =
-            all.iter().map(|own| estimate.volts().zip(own.volts()).map(ratio).collect()).collect();
-        let real =
-            problem.with_margin(problem.evaluator.judge(&highest(&all), &problem.reference).usage);
+        self.ratios = estimate.volts().zip(own.volts()).map(ratio).collect();
+        let real = problem.evaluator.judge(&Peaks::highest(&by_group), &problem.reference).usage;
         let estimated = problem.evaluator.judge(&estimate, &self.reference).usage;
-        self.offset = real.with(estimated, |real, estimated| real - estimated);
-        all.swap_remove(self.turn())
-    }
-
-    fn run_all(&self, network: &Transient) -> Vec<Peaks> {
-        self.groups.iter().map(|group| self.problem.evaluator.peaks(network, group)).collect()
-    }
-
-    fn estimate(&self, all: &[Peaks]) -> Peaks {
-        let mut estimate = highest(all);
-        // Recorded cycles are all that there is, and their highest is the truth.
-        if all.len() < 4
-            || self.problem.evaluator.currents.distinct_cycles().is_some()
-            || knob("Z", 1.0) < 0.0
-        {
-            return estimate;
-        }
-        let mut sums = vec![[0.0; 2]; estimate.volts().count()];
-        for (sum, volts) in all.iter().flat_map(|peaks| peaks.volts().enumerate()) {
-            sums[sum] = [sums[sum][0] + volts, sums[sum][1] + volts * volts];
-        }
-        let count = all.len() as f32;
-        let deviations = GUMBEL_SCALE * count.ln() * knob("Z", 1.0) as f32;
-        for (volts, [sum, squares]) in estimate.volts_mut().zip(sums) {
-            let variance = (squares - sum * sum / count).max(0.0) / (count - 1.0);
-            *volts = sum / count + deviations * variance.sqrt();
-        }
-        estimate
+        self.offset = problem.with_margin(real).with(estimated, |real, estimated| real - estimated);
+        own
     }
 }
 
-fn highest(all: &[Peaks]) -> Peaks {
-    let mut highest = Peaks::default();
-    all.iter().for_each(|peaks| highest.merge(peaks, 0));
-    highest
+fn estimate(problem: &Problem, by_group: &[Peaks]) -> Peaks {
+    let mut estimate = Peaks::highest(by_group);
+    if problem.knows_spread() {
+        let volts: Vec<Vec<f32>> =
+            by_group.par_iter().map(|peaks| peaks.volts().collect()).collect();
+        for (index, estimate) in estimate.volts_mut().enumerate() {
+            *estimate =
+                Gumbel::of_set(volts.iter().map(|group| f64::from(group[index]))).mean as f32;
+        }
+    }
+    estimate
 }
