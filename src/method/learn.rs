@@ -9,8 +9,8 @@ use crate::network::pressure::Pressure;
 use crate::network::sample::Sample;
 use crate::network::spread::Gumbel;
 
-/// Where a limit is tiny beside the spread, no margin would do.
-const MOST_MARGIN: f64 = 0.3;
+/// A few groups can overstate the spread by far. Beyond this, failures must show the need.
+const MOST_MARGIN: f64 = 0.08;
 /// The most cycles learnt from one set.
 const OFFENDERS: usize = 4;
 const SOFTNESS: Usage = Usage::both(0.01);

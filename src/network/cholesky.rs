@@ -75,6 +75,7 @@ impl Cholesky {
     }
 
     /// Where a node is in a vector. The supply has the last slot, which a solve leaves alone.
+    #[inline]
     pub fn slot(&self, node: Node) -> usize {
         if node == SUPPLY { self.slots.len() } else { self.slots[node as usize] as usize }
     }

@@ -87,12 +87,14 @@ impl Envelope {
 }
 
 /// The earlier batch wins a tie, so the result does not depend on how batches were shared out.
+#[inline]
 fn keep_higher(old: (&mut f32, &mut u16), new: (f32, u16)) {
     let higher = new.0 > *old.0;
     *old.1 = std::hint::select_unpredictable(higher, new.1, *old.1);
     *old.0 = if higher { new.0 } else { *old.0 };
 }
 
+#[inline]
 fn highest_lane(volts: Lanes) -> f32 {
     let lanes = f32x8::from_array(std::array::from_fn(|lane| f32::from_bits(lane as u32)));
     let [a, b, c, d, e, f, g, h] =

@@ -34,6 +34,7 @@ impl TimeAxis {
     }
 
     /// A pulse in steps, where step `s` lasts from `s` to `s + 1`. All of it is on the axis.
+    #[inline]
     pub fn place(&self, pulse: &Pulse, charge_fc: f32) -> Triangle {
         let start = (pulse.start_ps - self.start_ps) / self.step_ps + 0.5;
         let start = start.max(0.0).min(self.steps as f32 - 1.0);
@@ -57,6 +58,7 @@ pub struct Triangle {
 
 impl Triangle {
     /// Adds its mean current in each step, a block of steps at a time.
+    #[inline]
     pub fn add_to(self, waveform: &mut [f32]) {
         let pace = self.length.recip();
         let charge_until = |phase: f32x8| {
@@ -96,6 +98,7 @@ pub struct Draw {
 
 impl Load {
     /// By ascending tap.
+    #[inline]
     pub fn at(&self, step: usize) -> &[Draw] {
         &self.draws[self.starts[step] as usize..self.starts[step + 1] as usize]
     }

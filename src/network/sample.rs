@@ -11,7 +11,7 @@ pub const GROUP: usize = 64;
 const STREAM: u32 = 1 << 20;
 
 /// Sign-off takes as many sets as cost what one does on a design of this size.
-const SIGNOFF_CELLS: usize = 8000;
+const SIGNOFF_CELLS: usize = 24_000;
 const MOST_SETS: usize = 6;
 
 /// Sets of cycles that share none.

@@ -89,6 +89,7 @@ impl Taps {
         taps
     }
 
+    #[inline]
     pub fn len(&self) -> usize {
         self.taps.len()
     }
@@ -98,11 +99,13 @@ impl Taps {
         self.of_instance.len()
     }
 
+    #[inline]
     pub fn get(&self, tap: Node) -> &Tap {
         &self.taps[tap as usize]
     }
 
     /// The gated rails that a cell hangs on: none, one, or both in a bridge row.
+    #[inline]
     pub fn of_cell(&self, instance: InstanceId) -> impl Iterator<Item = (Polarity, Node)> + use<> {
         Polarity::BOTH.into_iter().zip(self.of_instance[instance]).filter(|(_, tap)| *tap != NO_TAP)
     }

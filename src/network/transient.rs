@@ -52,6 +52,7 @@ pub struct Stepper<'a> {
 
 impl Stepper<'_> {
     /// Adds a current to the next step.
+    #[inline]
     pub fn inject(&mut self, node: Node, lane: usize, ma: f32) {
         self.drive[self.network.equations.slot(node)].as_mut_array()[lane] += ma;
     }
@@ -73,10 +74,12 @@ impl Stepper<'_> {
         }
     }
 
+    #[inline]
     pub fn volts(&self, node: Node) -> Lanes {
         self.now[self.network.equations.slot(node)]
     }
 
+    #[inline]
     pub fn volts_across(&self, [from, to]: [Node; 2]) -> Lanes {
         self.volts(from) - self.volts(to)
     }

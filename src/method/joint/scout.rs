@@ -98,9 +98,10 @@ fn estimate(problem: &Problem, by_group: &[Peaks]) -> Peaks {
     if problem.knows_spread() {
         let volts: Vec<Vec<f32>> =
             by_group.par_iter().map(|peaks| peaks.volts().collect()).collect();
+        let z = knob("Z", 1.78);
         for (index, estimate) in estimate.volts_mut().enumerate() {
             *estimate =
-                Gumbel::of_set(volts.iter().map(|group| f64::from(group[index]))).mean as f32;
+                Gumbel::of_set(volts.iter().map(|group| f64::from(group[index]))).once_in(z) as f32;
         }
     }
     estimate
