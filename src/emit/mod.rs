@@ -11,3 +11,4 @@ pub mod verilog;
 pub mod markup;
 pub mod report;
 pub mod summary;
+pub mod page;

@@ -7,6 +7,7 @@ use super::settings::Settings;
 use super::signoff::sign_off;
 use super::workshop::Workshop;
 use crate::base::message::{Result, Warnings};
+use crate::emit::page;
 use crate::emit::report::{self, Report, SCHEMA};
 use crate::method::{METHODS, ideal, problem::Problem};
 use crate::network::sample::Stream;
@@ -26,8 +27,8 @@ pub fn compare(
     let mut warnings = Warnings::default();
     progress.stage("link");
     let context = Context::new(job, libraries, settings, progress, &mut warnings)?;
-    let reports = Workshop::open(&context, warnings, |workshop, mut warnings| {
-        let bare = workshop.bare_model(&mut warnings)?;
+    let reports = Workshop::open(&context, warnings, |workshop, warnings| {
+        let bare = workshop.bare_model()?;
         progress.stage("simulate");
         let setting = workshop.setting(&bare);
         let problem = Problem::new(&setting, context.sampling(&bare.evaluator).set(Stream::Sizing));
@@ -51,5 +52,6 @@ pub fn compare(
         });
         Ok(reports.collect::<Vec<_>>())
     })?;
-    Ok(Comparison { files: vec![("json", report::json(&reports).into_bytes())], reports })
+    let (json, page) = (report::json(&reports), page::comparison(&reports));
+    Ok(Comparison { files: vec![("json", json.into_bytes()), ("html", page.into_bytes())], reports })
 }

@@ -24,8 +24,8 @@ pub fn insert(
     let mut warnings = Warnings::default();
     progress.stage("link");
     let context = Context::new(job, libraries, settings, progress, &mut warnings)?;
-    Workshop::open(&context, warnings, |workshop, mut warnings| {
-        let bare = workshop.bare_model(&mut warnings)?;
+    Workshop::open(&context, warnings, |workshop, warnings| {
+        let bare = workshop.bare_model()?;
         progress.stage("simulate");
         let setting = workshop.setting(&bare);
         let problem = Problem::new(&setting, context.sampling(&bare.evaluator).set(Stream::Sizing));
@@ -35,7 +35,7 @@ pub fn insert(
 
 fn outcome(workshop: &Workshop, result: SignedOff) -> Result<Outcome> {
     let context = workshop.context;
-    let mut outcome = Outcome::of(context, &result.measured, result.report)?;
+    let mut outcome = Outcome::of(context, &result.measured, result.report, &[])?;
     outcome.faults = result.faults;
     outcome.files.push(("def", workshop.source.encode(result.layout.text)));
     if let Some(cells) = &context.cells {

@@ -31,7 +31,7 @@ pub fn analyze(
     let measured = measure(&context, design, &mut warnings)?;
     let design = &measured.model.design;
     let report = report(&context, &measured, design, warnings);
-    Outcome::of(&context, &measured, report)
+    Outcome::of(&context, &measured, report, &[])
 }
 
 pub fn measure(context: &Context, design: Design, warnings: &mut Warnings) -> Result<Measurement> {
@@ -62,8 +62,7 @@ pub fn measure(context: &Context, design: Design, warnings: &mut Warnings) -> Re
     );
     let sample =
         Sample::run(evaluator, &network.circuit, context.sampling(evaluator).set(Stream::Report));
-    let feeder_length = model.design.tech.microns(network.feeder_length);
-    Ok(Measurement { model, gated, cells, circuit: network.circuit, feeder_length, sample })
+    Ok(Measurement { model, gated, cells, circuit: network.circuit, feeders: network.feeders, sample })
 }
 
 /// The report of a layout that was made from `before`.

@@ -2,6 +2,7 @@
 
 use super::context::Context;
 use super::settings::Emit;
+use crate::base::geometry::Rect;
 use crate::base::message::Result;
 use crate::emit;
 use crate::emit::report::{self, Report};
@@ -18,10 +19,11 @@ pub struct Outcome {
 }
 
 impl Outcome {
-    /// With the files that describe any measured layout.
-    pub fn of(context: &Context, measured: &Measurement, report: Report) -> Result<Self> {
+    /// With the files that describe any measured layout. The page colours `clusters`.
+    pub fn of(context: &Context, measured: &Measurement, report: Report, clusters: &[(Rect, u32)]) -> Result<Self> {
         context.progress.stage("render");
-        let mut files = vec![("json", report::json(&report).into_bytes())];
+        let page = emit::page::design(measured, &report, clusters);
+        let mut files = vec![("json", report::json(&report).into_bytes()), ("html", page.into_bytes())];
         let design = &measured.model.design;
         for &kind in &context.settings.emit {
             let text = match kind {

@@ -8,6 +8,7 @@ use super::sleep;
 use super::workshop::{Layout, Workshop};
 use crate::base::message::{Result, Warnings};
 use crate::emit::report::Report;
+use crate::method::options::MethodOptions;
 use crate::method::problem::Problem;
 use crate::method::sizes::Bank;
 use crate::method::{Method, Proposal, fit};
@@ -17,6 +18,7 @@ use crate::network::sample::{Sample, Sampling, Stream};
 use crate::verify::{self, Fault};
 
 const MOST_ROUNDS: u32 = 12;
+const ROOM_AFTER_OVERFLOW: f64 = 0.8;
 
 pub struct SignedOff {
     pub layout: Layout,
@@ -33,83 +35,70 @@ pub fn sign_off(
     warnings: &Warnings,
 ) -> Result<SignedOff> {
     let context = workshop.context;
-    let (options, sampling) =
-        (context.settings.method_options(), context.sampling(problem.evaluator));
+    let (options, sampling) = (context.settings.method_options(), context.sampling(problem.evaluator));
     context.progress.stage("size");
     let mut proposal = (method.propose)(&problem, &options)?;
     proposal.wishes = problem.complete(proposal.wishes);
-    let mut last_banks = Vec::new();
-    for round in 0.. {
+    let (mut last_banks, mut round) = (Vec::new(), 0);
+    let (layout, measured, warnings, usage) = loop {
         context.progress.stage("size");
-        let banks: Vec<Bank> = if options.fit {
-            let banks = (method.fit)(&problem, &options, &mut proposal);
-            let falls_short = round == 0 && problem.allow_for_spread(&banks);
-            if falls_short { (method.fit)(&problem, &options, &mut proposal) } else { banks }
-        } else {
-            problem.sizes.round(&proposal.wishes, fit::within_room(&problem, &proposal.wishes, 1.0))
-        };
+        let banks = choose_cells(&mut problem, method, &options, &mut proposal, round == 0);
+        round += 1;
+        let can_retry = round < MOST_ROUNDS && banks != last_banks;
+        last_banks.clone_from(&banks);
+
         let (plan, control) = sleep::plan(context, &problem, &banks)?;
         let mut warnings = warnings.clone();
-        let (layout, design) = workshop.lay_out(&plan, &control, &mut warnings)?;
-        let measured = measure(context, design, &mut warnings)?;
-
-        let evaluator = &measured.model.evaluator;
-        let fresh = fresh_samples(&measured, sampling, round);
-        let samples: Vec<&Sample> = fresh.iter().chain([&measured.sample]).collect();
-        let usage = samples.iter().fold(Usage::both(f64::MIN), |worst, sample| {
-            worst.with(sample.verdict.usage, f64::max)
-        });
-        if std::env::var("RG").is_ok() {
-            if std::env::var("RGM").is_ok() {
-                let s = Sample::run(
-                    problem.evaluator,
-                    &problem.circuit_of_banks(&banks),
-                    measured.sample.cycles.clone(),
-                );
-                eprintln!(
-                    "round: model on report set {:.3?}; nominal {} vs {}; ref {} vs {}",
-                    s.verdict.usage,
-                    problem.evaluator.timer.nominal().clocks[0].critical_ps,
-                    evaluator.timer.nominal().clocks[0].critical_ps,
-                    s.reference.timing.clocks[0].critical_ps,
-                    measured.sample.reference.timing.clocks[0].critical_ps
-                );
+        let (layout, design) = match workshop.lay_out(&plan, &control, &mut warnings) {
+            // Free sites can be too scattered to use. A layout that misses a limit tells more than none.
+            Err(error) if error.code == "too-full" && can_retry => {
+                problem.room = ROOM_AFTER_OVERFLOW * problem.sizes.area(&banks);
+                continue;
             }
-            let f = |u: Usage| format!("{:.3}/{:.3}", u.bounce, u.delay);
-            eprintln!(
-                "round {round}: w {:.1} n {} pool {} margin {} sets {:?}",
-                problem.sizes.width_um(&banks),
-                banks.len(),
-                f(problem.try_banks(&banks).verdict.usage),
-                f(problem.margin),
-                samples.iter().map(|s| f(s.verdict.usage)).collect::<Vec<_>>()
-            );
+            result => result?,
+        };
+        let measured = measure(context, design, &mut warnings)?;
+        let fresh = fresh_samples(&measured, sampling, round - 1);
+        let samples: Vec<&Sample> = fresh.iter().chain([&measured.sample]).collect();
+        let usages = samples.iter().map(|sample| sample.verdict.usage);
+        let usage = usages.fold(Usage::both(f64::MIN), |worst, usage| worst.with(usage, f64::max));
+        if usage.holds() || !options.fit || !can_retry || !problem.usage_or_failure(&banks).holds() {
+            break (layout, measured, warnings, usage);
         }
-        let can_improve = options.fit && round + 1 < MOST_ROUNDS && banks != last_banks;
-        if !usage.holds() && can_improve && problem.try_banks(&banks).usage.holds() {
-            problem.learn(&banks, evaluator, &samples);
-            last_banks = banks;
-            continue;
-        }
+        problem.learn(&banks, &measured.model.evaluator, &samples);
+    };
 
-        context.progress.stage("check");
-        let faults = verify::check(&measured.model.design);
-        let mut report = measure::report(context, &measured, &workshop.design, warnings);
-        report.method = method.name.into();
-        report.topology = context.settings.gating.topology;
-        report.sampling.sized_cycles = problem.cycles.len() as u32;
-        report.sampling.signoff_cycles =
-            if usage.holds() { sampling.signoff_sets * sampling.cycles } else { 0 };
-        if !usage.holds() {
-            explain_failure(&mut report, options.fit, usage.worst());
-        }
-        report.unmet.extend(faults.first().map(|fault| {
-            format!("the layout fails its check, with {} faults such as {fault}", faults.len())
-        }));
-        report.met = report.unmet.is_empty();
-        return Ok(SignedOff { layout, measured, proposal, report, faults });
+    context.progress.stage("check");
+    let faults = verify::check(&measured.model.design);
+    let mut report = measure::report(context, &measured, &workshop.design, warnings);
+    report.method = method.name.into();
+    report.topology = context.settings.gating.topology;
+    report.sampling.sized_cycles = problem.cycles.len() as u32;
+    if usage.holds() {
+        report.sampling.signoff_cycles = sampling.signoff_sets * sampling.cycles;
+    } else {
+        explain_failure(&mut report, &measured, options.fit, usage.worst());
     }
-    unreachable!("the last round returns")
+    report.unmet.extend(faults.first().map(|fault| {
+        format!("the layout fails its check, with {} faults such as {fault}", faults.len())
+    }));
+    report.met = report.unmet.is_empty();
+    Ok(SignedOff { layout, measured, proposal, report, faults })
+}
+
+fn choose_cells(
+    problem: &mut Problem,
+    method: &Method,
+    options: &MethodOptions,
+    proposal: &mut Proposal,
+    is_first: bool,
+) -> Vec<Bank> {
+    if !options.fit {
+        return problem.sizes.round(&proposal.wishes, fit::within_room(problem, &proposal.wishes, 1.0));
+    }
+    let banks = (method.fit)(problem, options, proposal);
+    let falls_short = is_first && problem.allow_for_spread(&banks);
+    if falls_short { (method.fit)(problem, options, proposal) } else { banks }
 }
 
 /// The sets to run beside the report's own, which is fresh in the first round only.
@@ -122,8 +111,8 @@ fn fresh_samples(measured: &Measurement, sampling: Sampling, round: u32) -> Vec<
         .collect()
 }
 
-fn explain_failure(report: &mut Report, fitted: bool, usage: f64) {
-    if report.unmet.is_empty() {
+fn explain_failure(report: &mut Report, measured: &Measurement, fitted: bool, usage: f64) {
+    if measured.sample.verdict.usage.holds() {
         report
             .unmet
             .push(format!("fresh cycles use {:.0}% of a limit; raise --cycles", 100.0 * usage));

@@ -99,11 +99,12 @@ impl<'a> Workshop<'a> {
     }
 
     /// The design legalized and rewired, with no switch yet.
-    pub fn bare_model(&self, warnings: &mut Warnings) -> Result<Model> {
+    pub fn bare_model(&self) -> Result<Model> {
         let (_, design) =
             self.lay_out(&Plan::default(), &ControlStyle::default(), &mut Warnings::default())?;
         let grid = PowerGrid::of(&design);
-        self.context.model(design, grid, &self.rails, warnings)
+        // The final layout's model gives the same warnings, with its own figures.
+        self.context.model(design, grid, &self.rails, &mut Warnings::default())
     }
 
     pub fn setting<'m>(&'m self, bare: &'m Model) -> Setting<'m> {

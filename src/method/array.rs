@@ -48,7 +48,7 @@ fn propose(problem: &Problem, _: &MethodOptions) -> Result<Proposal> {
 /// Scaling would mix two sizes, so a pattern that no longer holds is chosen afresh.
 fn fit(problem: &Problem, _: &MethodOptions, proposal: &mut Proposal) -> Vec<Bank> {
     let mut banks = problem.sizes.round(&proposal.wishes, 1.0);
-    if !problem.try_banks(&banks).usage.holds() {
+    if !problem.has_room_for(&banks) || !problem.usage_or_failure(&banks).holds() {
         banks = best(problem);
         proposal.wishes = problem.sizes.wishes(&banks);
     }

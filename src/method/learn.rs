@@ -44,9 +44,6 @@ impl Problem<'_> {
                 whole,
                 |rare, whole| if rare > TOLERATED { 1.0 - whole * TOLERATED / rare } else { 0.0 },
             );
-        if std::env::var("RG").is_ok() {
-            eprintln!("round: rare {rare:.3?} whole {whole:.3?}");
-        }
         self.margin =
             self.margin.with(wanted, |margin, wanted| margin.max(wanted.min(MOST_MARGIN)));
         !self.with_margin(whole).holds()

@@ -14,7 +14,7 @@ use crate::design::model::Design;
 use crate::design::profile::Profile;
 use crate::network::adjoint::sensitivities;
 use crate::network::circuit::Circuit;
-use crate::network::evaluator::{Evaluator, Peaks, Reference, Verdict};
+use crate::network::evaluator::{Evaluator, Peaks, Reference};
 use crate::network::limits::Usage;
 use crate::network::load::Load;
 use crate::network::pressure::Pressure;
@@ -38,6 +38,8 @@ pub struct Problem<'a> {
     pub groups: Arc<[Group]>,
     /// What the final layout, on unseen cycles, is expected to use beyond what these cycles do.
     pub margin: Usage,
+    /// The square database units that switches may take. A layout that fails lowers it.
+    pub room: f64,
 }
 
 pub struct Group {
@@ -55,7 +57,7 @@ pub struct Setting<'a> {
     pub evaluator: &'a Evaluator,
     pub wiring: Wiring<'a>,
     pub sizes: Sizes,
-    /// The square database units that switches may take.
+    /// In square database units.
     pub spare_area: f64,
 }
 
@@ -64,7 +66,6 @@ pub struct Trial {
     pub circuit: Circuit,
     pub network: Transient,
     pub peaks: Peaks,
-    pub verdict: Verdict,
     /// With the margin: this is what must hold.
     pub usage: Usage,
 }
@@ -92,7 +93,7 @@ impl<'a> Problem<'a> {
         groups.iter().for_each(|group| peaks.merge(&group.reference.peaks, group.cycles.start));
         let is_random = evaluator.currents.distinct_cycles().is_none();
         let margin = Usage::both(if is_random { MARGIN_IF_RANDOM } else { MARGIN_IF_FIXED });
-        Self { setting, cycles, loads, reference: evaluator.reference(peaks), groups, margin }
+        Self { setting, cycles, loads, reference: evaluator.reference(peaks), groups, margin, room: setting.spare_area }
     }
 
     /// Whether the groups tell how unseen cycles will differ.
@@ -113,13 +114,18 @@ impl<'a> Problem<'a> {
         self.loads.iter().map(Arc::as_ref).collect()
     }
 
-    pub fn try_banks(&self, banks: &[Bank]) -> Trial {
-        self.try_circuit(self.circuit_of_banks(banks))
+    /// The currents of the cycles that were learnt from failures.
+    pub fn offenders(&self) -> Vec<&Load> {
+        self.lent_loads().split_off(self.groups.last().map_or(0, |group| group.cycles.end))
     }
 
-    /// With the widths as wished, not rounded.
-    pub fn try_wishes(&self, wishes: &[Wish]) -> Trial {
-        self.try_circuit(self.circuit_of_wishes(wishes))
+    /// Whether the rows can take these switches beside their cells.
+    pub fn has_room_for(&self, banks: &[Bank]) -> bool {
+        self.sizes.area(banks) <= self.room
+    }
+
+    pub fn try_banks(&self, banks: &[Bank]) -> Trial {
+        self.try_circuit(self.circuit_of_banks(banks))
     }
 
     pub fn try_circuit(&self, circuit: Circuit) -> Trial {
@@ -127,7 +133,7 @@ impl<'a> Problem<'a> {
         let peaks = self.evaluator.peaks(&network, &self.lent_loads());
         let verdict = self.evaluator.judge(&peaks, &self.reference);
         let usage = self.with_margin(verdict.usage);
-        Trial { circuit, network, peaks, verdict, usage }
+        Trial { circuit, network, peaks, usage }
     }
 
     /// The usage of `banks` if they hold. If not, some usage above 1, found from as few cycles as
@@ -163,10 +169,14 @@ impl Setting<'_> {
         self.wiring.circuit(&banks.iter().map(switch).collect::<Vec<_>>())
     }
 
+    /// With the widths as wished, not rounded.
     pub fn circuit_of_wishes(&self, wishes: &[Wish]) -> Circuit {
-        let switch =
-            |wish: &Wish| (wish.spot, self.sizes.at(wish.spot).ohm_um() / wish.width_um.max(1e-9));
-        self.wiring.circuit(&wishes.iter().map(switch).collect::<Vec<_>>())
+        let switches: Vec<_> = wishes.iter().map(|wish| (wish.spot, self.ohms_of_wish(wish))).collect();
+        self.wiring.circuit(&switches)
+    }
+
+    pub fn ohms_of_wish(&self, wish: &Wish) -> f64 {
+        self.sizes.at(wish.spot).ohm_um() / wish.width_um.max(1e-9)
     }
 
     /// Adds the smallest cell to each piece of virtual supply that `wishes` leave without one.
@@ -182,11 +192,5 @@ impl Setting<'_> {
     pub fn cost(&self, banks: &[Bank], feeder_price: f64) -> f64 {
         let spots: Vec<Spot> = banks.iter().map(|bank| bank.spot).collect();
         self.sizes.width_um(banks) + feeder_price * self.wiring.feeder_microns(&spots)
-    }
-
-    /// Whether the rows can take these switches beside their cells.
-    pub fn has_room_for(&self, banks: &[Bank]) -> bool {
-        let area = |bank: &Bank| self.sizes.at(bank.spot).area(bank.level);
-        banks.iter().map(area).sum::<f64>() <= self.spare_area
     }
 }

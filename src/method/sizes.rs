@@ -75,6 +75,11 @@ impl Ladder {
         self.sum(level, |rung| (rung.length * rung.height) as f64)
     }
 
+    /// Square database units for each micron of width, in the largest cell.
+    pub fn area_per_um(&self) -> f64 {
+        self.area(self.sizes()) / self.largest().width_um
+    }
+
     /// Resistance times width, for widths between the cells'.
     pub fn ohm_um(&self) -> f64 {
         self.largest().width_um / self.largest().siemens
@@ -130,6 +135,11 @@ impl Sizes {
 
     pub fn width_um(&self, banks: &[Bank]) -> f64 {
         banks.iter().map(|bank| self.at(bank.spot).width_um(bank.level)).sum()
+    }
+
+    /// In square database units.
+    pub fn area(&self, banks: &[Bank]) -> f64 {
+        banks.iter().map(|bank| self.at(bank.spot).area(bank.level)).sum()
     }
 
     pub fn wishes(&self, banks: &[Bank]) -> Vec<Wish> {

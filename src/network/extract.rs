@@ -8,7 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::circuit::{Branch, Circuit, Node, SUPPLY};
 use super::reduce::reduce;
 use super::taps::Taps;
-use crate::base::geometry::{Dbu, Rect};
+use crate::base::geometry::{Dbu, Point, Rect};
 use crate::base::index::RectIndex;
 use crate::base::units::Ohms;
 use crate::design::gated::PlacedSwitch;
@@ -21,7 +21,7 @@ pub struct Extracted {
     /// Its switches are in the order given.
     pub circuit: Circuit,
     /// The true supply's wire between the straps and the switches.
-    pub feeder_length: Dbu,
+    pub feeders: Vec<[Point; 2]>,
 }
 
 /// With `ideal_supply`, each switch stands directly on the true supply.
@@ -41,7 +41,7 @@ pub fn extract(
         let rail = &grid.rails[id];
         let stations = taps.of_rail[id].clone().map(|tap| (taps.get(tap).at.x, tap)).collect();
         let bar =
-            Bar { along_x: true, ohms_per_dbu: taps.ohms_per_dbu[id], feeds: false, stations };
+            Bar { along_x: true, ohms_per_dbu: taps.ohms_per_dbu[id], feeder: None, stations };
         let shapes =
             rail.wires.iter().flat_map(|&wire| design.wires[wire].metal.shapes(&design.tech));
         metal.add(Kind::Bar(bar), rail.supply, shapes);
@@ -108,7 +108,8 @@ enum Kind {
 struct Bar {
     along_x: bool,
     ohms_per_dbu: f64,
-    feeds: bool,
+    /// Its centre, if it is part of a feeder.
+    feeder: Option<Point>,
     /// Where other metal meets it.
     stations: Vec<(Dbu, Node)>,
 }
@@ -140,7 +141,7 @@ impl Conductors<'_> {
                         .profile
                         .wire_resistance(tech, shape.layer, width.min(height), 1)
                         .0,
-                    feeds: is_true && wire.role != WireRole::Followpin,
+                    feeder: (is_true && wire.role != WireRole::Followpin).then(|| shape.rect.centre()),
                     stations: Vec::new(),
                 };
                 self.add(Kind::Bar(bar), wire.supply, [shape]);
@@ -222,16 +223,19 @@ impl Conductors<'_> {
     }
 
     fn finish(mut self, taps: Node) -> Extracted {
-        let mut feeder_length = 0;
+        let mut feeders = Vec::new();
         for part in self.parts {
             let Kind::Bar(mut bar) = part.kind else { continue };
             bar.stations.sort_unstable();
             for pair in bar.stations.windows(2) {
                 let length = pair[1].0 - pair[0].0;
                 self.circuit.add_wire(pair[0].1, pair[1].1, length as f64 * bar.ohms_per_dbu);
-                feeder_length += if bar.feeds { length } else { 0 };
-            }
+                }
+            if let (Some(centre), [(from, _), .., (to, _)]) = (bar.feeder, &bar.stations[..]) && from < to {
+ let point = |at| if bar.along_x { Point::new(at, centre.y) } else { Point::new(centre.x, at) };
+ feeders.push([point(*from), point(*to)]);
+ }
         }
-        Extracted { circuit: reduce(self.circuit, taps), feeder_length }
+        Extracted { circuit: reduce(self.circuit, taps), feeders }
     }
 }

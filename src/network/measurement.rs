@@ -4,7 +4,8 @@
 use super::circuit::Circuit;
 use super::evaluator::Evaluator;
 use super::sample::Sample;
-use crate::base::units::{Microns, Volts};
+use crate::base::geometry::Point;
+use crate::base::units::Volts;
 use crate::design::gated::Gated;
 use crate::design::grid::PowerGrid;
 use crate::design::model::Design;
@@ -25,6 +26,7 @@ pub struct Measurement {
     pub cells: Vec<SwitchCell>,
     /// Its switches are those of `gated`, in their order and with no via or feeder in them.
     pub circuit: Circuit,
-    pub feeder_length: Microns,
+    /// The true supply's wires from the straps to the switches.
+    pub feeders: Vec<[Point; 2]>,
     pub sample: Sample,
 }

@@ -63,7 +63,8 @@ impl Taps {
         };
         let mut gated = gated.to_vec();
         gated.sort_unstable();
-        let pitch = pitch(design, grid, &gated);
+        let cells = design.instances.ids().filter(|&cell| cell_ff(cell).is_some()).count();
+        let pitch = pitch(design, grid, &gated, cells);
         let mut virtual_supplies: Vec<_> =
             gated.iter().map(|&rail| grid.rails[rail].supply).collect();
         virtual_supplies.sort_unstable();
@@ -209,10 +210,12 @@ fn row_height(design: &Design) -> Dbu {
     design.rows.first().map_or(1, |row| row.rect.height())
 }
 
-fn pitch(design: &Design, grid: &PowerGrid, gated: &[RailId]) -> Dbu {
+fn pitch(design: &Design, grid: &PowerGrid, gated: &[RailId], cells: usize) -> Dbu {
     let length: Dbu = gated.iter().map(|&rail| grid.rails[rail].x1 - grid.rails[rail].x0).sum();
     let height = design.rows.iter().map(|row| row.rect.height()).min().unwrap_or(1) as f64;
-    ((length as f64 / WANTED_TAPS).clamp(height, COARSEST * height) as Dbu).max(2)
+    let pitch = (length as f64 / WANTED_TAPS).clamp(height, COARSEST * height);
+    // Rows that are nearly empty need no more taps than they have cells.
+    (pitch.max(length as f64 / WANTED_TAPS.max(cells as f64)) as Dbu).max(2)
 }
 
 /// A rail's layers conduct in parallel.

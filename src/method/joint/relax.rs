@@ -5,6 +5,8 @@
 //! elsewhere, and all are scaled back to the limits. At the optimum it is worth the same
 //! everywhere. A price on each cell and each feeder drives the useless places to nothing.
 
+use std::ops::Range;
+
 use super::scout::Scout;
 use crate::method::problem::{Problem, Trial};
 use crate::method::sizes::Wish;
@@ -13,46 +15,36 @@ use crate::network::evaluator::Peaks;
 use crate::network::limits::Usage;
 use crate::network::pressure::Pressure;
 
-pub fn knob(name: &str, default: f64) -> f64 {
-    std::env::var(name).ok().and_then(|v| v.parse().ok()).unwrap_or(default)
-}
+const ROUNDS: usize = 22;
+const ROUNDS_AGAIN: usize = 5;
+/// From the first round to the last: the softness of the maxima, and the most that a width's
+/// logarithm may change in a round.
+const SOFTNESS: Range<f64> = 0.15..0.05;
+const LONGEST_STEP: Range<f64> = 0.5..0.15;
+/// How fast weight moves to the limit that is nearer, per unit of usage.
+const MIX_RATE: f64 = 3.0;
+/// The share of the places that one round may drop.
+const MOST_DROPPED: f64 = 0.3;
+/// The share of its rows that one rail's switches may fill, unless all rails are that full.
+/// Beyond it, legalization pushes cells far.
+const CROWDED: f64 = 0.12;
 
-pub fn from_scratch(problem: &Problem, feeder_price: f64) -> Vec<Wish> {
-    let mut relaxation = Relaxation::new(problem, feeder_price, candidates(problem));
-    let rounds = knob("ROUNDS", 22.0) as usize;
-    for round in 0..rounds {
-        relaxation.improve(round as f64 / (rounds - 1) as f64);
-    }
-    relaxation.wishes
-}
-
-/// Places along every rail, with about the width that one ideal switch would need among them.
-fn candidates(problem: &Problem) -> Vec<Wish> {
-    let taps = problem.wiring.taps;
-    let stride = knob("STRIDE", 2.0) as u32;
-    let mut spots: Vec<Spot> = Vec::new();
-    for rail in taps.gated_rails() {
-        let range = taps.of_rail[rail].clone();
-        let mut anchor = range.clone().find(|&tap| taps.get(tap).tied).unwrap_or(range.start);
-        for tap in range {
-            anchor = if taps.get(tap).tied { tap } else { anchor };
-            if tap.abs_diff(anchor) % stride == 0 {
-                let spot = problem.wiring.spot(rail, taps.get(tap).at.x);
-                spots.extend(spot);
-                if knob("BOTH", 1.0) > f64::from(!taps.get(tap).tied) {
-                    spots.extend(spot.and_then(|spot| problem.wiring.opposite(spot)));
-                }
-            }
-        }
-    }
-    spots.dedup();
+pub fn from_scratch(problem: &Problem, spots: &[Spot], feeder_price: f64) -> Vec<Wish> {
+    // About the width that one switch would need for the highest current.
     let totals = problem.loads.iter().flat_map(|load| &load.total_ma);
     let peak_amps = f64::from(totals.fold(1e-6_f32, |peak, &ma| peak.max(ma))) / 1e3;
     let siemens = peak_amps / problem.evaluator.limits.bounce.0 / spots.len() as f64;
-    spots
-        .iter()
-        .map(|&spot| Wish { spot, width_um: siemens * problem.sizes.at(spot).ohm_um() })
-        .collect()
+    let wish = |&spot: &Spot| Wish { spot, width_um: siemens * problem.sizes.at(spot).ohm_um() };
+    let mut relaxation = Relaxation::new(problem, spots.iter().map(wish).collect(), feeder_price);
+    (0..ROUNDS).for_each(|round| relaxation.improve(round as f64 / (ROUNDS - 1) as f64));
+    relaxation.wishes
+}
+
+/// Adapts earlier widths to the cycles that the problem has learnt since.
+pub fn again(problem: &Problem, wishes: &[Wish], feeder_price: f64) -> Vec<Wish> {
+    let mut relaxation = Relaxation::new(problem, wishes.to_vec(), feeder_price);
+    (0..ROUNDS_AGAIN).for_each(|_| relaxation.improve(1.0));
+    relaxation.wishes
 }
 
 struct Relaxation<'a> {
@@ -67,110 +59,79 @@ struct Relaxation<'a> {
     memory: Option<Peaks>,
 }
 
-/// How boldly one width follows its worth.
+/// How boldly one width follows its advantage: more while that keeps its sign, less when it flips.
 #[derive(Clone, Copy)]
 struct Stride {
     power: f64,
     last_advantage: f64,
 }
 
-impl<'a> Relaxation<'a> {
-    fn new(problem: &'a Problem<'a>, feeder_price: f64, wishes: Vec<Wish>) -> Self {
-        let strides = vec![Stride { power: knob("POW", 0.5), last_advantage: 0.0 }; wishes.len()];
-        Self {
-            problem,
-            feeder_price,
-            wishes,
-            strides,
-            mix: Usage::both(0.5),
-            memory: None,
-            scout: Scout::new(problem),
+impl Stride {
+    /// A width's worth falls as its square, so the square root would be exact if it stood alone.
+    const FIRST: Self = Self { power: 0.5, last_advantage: 0.0 };
+
+    fn step(&mut self, advantage: f64) -> f64 {
+        if self.last_advantage != 0.0 {
+            let change = if advantage * self.last_advantage > 0.0 { 1.25 } else { 0.5 };
+            self.power = (self.power * change).clamp(0.02, 2.0);
         }
+        self.last_advantage = advantage;
+        self.power * advantage
+    }
+}
+
+impl<'a> Relaxation<'a> {
+    fn new(problem: &'a Problem<'a>, wishes: Vec<Wish>, feeder_price: f64) -> Self {
+        let (scout, strides) = (Scout::new(problem), vec![Stride::FIRST; wishes.len()]);
+        Self { problem, scout, feeder_price, wishes, strides, mix: Usage::both(0.5), memory: None }
     }
 
     /// One round. `progress` runs from 0 to 1, and sharpens the maxima and the prices.
     fn improve(&mut self, progress: f64) {
-        let problem = self.problem;
         let trial = self.scout.look(&self.wishes);
-        let pressure = self.pressure(&trial, progress);
-        let per_ohm = self.scout.sensitivities(&trial, &pressure, self.mix);
-        // The fall in usage as a width grows by a factor e.
-        let gains: Vec<f64> = (self.wishes.iter().zip(per_ohm))
-            .map(|(wish, per_ohm)| per_ohm * problem.sizes.at(wish.spot).ohm_um() / wish.width_um)
-            .collect();
+        let gains = self.gains(&trial, progress);
         let costs = self.costs(progress);
         let total_gain = gains.iter().map(|gain| gain.max(0.0)).sum::<f64>().max(1e-12);
         let mean_worth = total_gain / costs.iter().sum::<f64>();
-        let width_before = self.width_um();
-        if std::env::var("RGV").is_ok() {
-            let spots: Vec<_> = self.wishes.iter().map(|w| w.spot).collect();
-            eprintln!(
-                "{progress:.2} n {} w {width_before:.1} feeder {:.0} b {:.3} d {:.3} mix {:.3} gain {total_gain:.3}",
-                spots.len(),
-                problem.wiring.feeder_microns(&spots),
-                trial.usage.bounce,
-                trial.usage.delay,
-                self.mix.bounce
-            );
-        }
-        let (grow, shrink, most, cap) =
-            (knob("GROW", 1.25), knob("SHRINK", 0.5), knob("MOST", 2.0), knob("CAP", 0.5));
-        let cap = cap * (1.0 - knob("CAPD", 0.7) * progress);
-        for (((wish, stride), gain), cost) in
-            self.wishes.iter_mut().zip(&mut self.strides).zip(gains).zip(costs)
-        {
-            let advantage = (gain / cost / mean_worth).max(1e-3).ln();
-            let agreement = advantage * stride.last_advantage;
-            stride.power *= if agreement > 0.0 {
-                grow
-            } else if agreement < 0.0 {
-                shrink
-            } else {
-                1.0
-            };
-            *stride = Stride { power: stride.power.clamp(0.02, most), last_advantage: advantage };
-            wish.width_um *= (stride.power * advantage).clamp(-cap, cap).exp();
+        let (width_before, longest) = (self.width_um(), between(LONGEST_STEP, progress));
+        for (index, (wish, stride)) in self.wishes.iter_mut().zip(&mut self.strides).enumerate() {
+            let advantage = (gains[index] / costs[index] / mean_worth).max(1e-3).ln();
+            wish.width_um *= stride.step(advantage).clamp(-longest, longest).exp();
         }
         self.prune(progress);
         let excess = self.mix.with(trial.usage, |mix, used| mix * (used - 1.0));
         let scale = 1.0 / (1.0 - (excess.bounce + excess.delay) / total_gain).clamp(0.6, 1.6);
-        self.scale(scale * width_before / self.width_um());
+        self.rescale(scale * width_before / self.width_um());
     }
 
-    fn pressure(&mut self, trial: &Trial, progress: f64) -> Pressure {
-        let lead = ((trial.usage.bounce - trial.usage.delay) * knob("ETA", 3.0)).clamp(-1.0, 1.0);
+    /// The fall in usage as each width grows by a factor e.
+    fn gains(&mut self, trial: &Trial, progress: f64) -> Vec<f64> {
+        let lead = ((trial.usage.bounce - trial.usage.delay) * MIX_RATE).clamp(-1.0, 1.0);
         let odds = (self.mix.bounce / self.mix.delay * lead.exp()).clamp(1e-2, 1e2);
         self.mix = Usage { bounce: odds / (1.0 + odds), delay: 1.0 / (1.0 + odds) };
 
-        let kept = knob("MEM", 0.5) as f32;
         let memory = self.memory.get_or_insert_with(|| trial.peaks.clone());
-        for (old, new) in memory.volts_mut().zip(trial.peaks.volts()) {
-            *old = kept * *old + (1.0 - kept) * new;
-        }
-        let between = |first: f64, last: f64| first * (last / first).powf(progress);
-        let softness = Usage {
-            bounce: between(knob("SB0", 0.15), knob("SB1", 0.05)),
-            delay: between(knob("SD0", 0.15), knob("SD1", 0.05)),
-        };
-        Pressure::of(self.problem.evaluator, memory, &self.scout.reference, softness)
+        memory.volts_mut().zip(trial.peaks.volts()).for_each(|(old, new)| *old = old.midpoint(new));
+        let softness = Usage::both(between(SOFTNESS, progress));
+        let pressure = Pressure::of(self.problem.evaluator, memory, &self.scout.reference, softness);
+        let per_ohm = self.scout.sensitivities(trial, &pressure, self.mix);
+        let ohms = self.wishes.iter().map(|wish| self.problem.ohms_of_wish(wish));
+        ohms.zip(per_ohm).map(|(ohms, per_ohm)| ohms * per_ohm).collect()
     }
 
     /// What each wish would cost more if it grew by a factor e. A cell or a feeder costs the same
     /// however little width uses it, so its price is shared among that width.
     fn costs(&self, progress: f64) -> Vec<f64> {
-        let (problem, wishes) = (self.problem, &self.wishes);
-        let least_um = |index: usize| problem.sizes.at(wishes[index].spot).width_um(1);
-        let sparse = knob("SPARSE", 1.0) * progress;
-        let mut per_um: Vec<f64> = (0..wishes.len())
-            .map(|index| 1.0 + sparse * (1.0 - wishes[index].width_um / least_um(index)).max(0.0))
-            .collect();
+        let wishes = &self.wishes;
+        let unfilled = |wish: &Wish| (1.0 - self.cells_in(wish)).max(0.0);
+        let mut per_um: Vec<f64> = wishes.iter().map(|wish| 1.0 + progress * unfilled(wish)).collect();
         let spots: Vec<Spot> = wishes.iter().map(|wish| wish.spot).collect();
-        for feeder in problem.wiring.feeders(&spots) {
-            let mut beyond_um: f64 =
-                feeder.stops.iter().map(|&(index, _)| wishes[index].width_um).sum();
+        for feeder in self.problem.wiring.feeders(&spots) {
+            let mut beyond_um: f64 = feeder.stops.iter().map(|&(index, _)| wishes[index].width_um).sum();
             let mut price = 0.0;
             for (index, microns) in feeder.stops {
-                price += self.feeder_price * microns / (beyond_um + least_um(index));
+                let least_um = self.problem.sizes.at(spots[index]).width_um(1);
+                price += self.feeder_price * microns / (beyond_um + least_um);
                 per_um[index] += price;
                 beyond_um -= wishes[index].width_um;
             }
@@ -178,32 +139,61 @@ impl<'a> Relaxation<'a> {
         wishes.iter().zip(per_um).map(|(wish, per_um)| wish.width_um * per_um).collect()
     }
 
-    /// Drops the places that have dwindled, but never an island's widest.
+    /// Drops the narrowest of the places that hold less than a cell, until in the end there are
+    /// about as many as the cells that their width makes. It spares each island's widest, and the
+    /// neighbours of those dropped, which take over.
     fn prune(&mut self, progress: f64) {
-        let problem = self.problem;
-        let mut widest = vec![0.0_f64; problem.wiring.taps.len()];
-        let island = |wish: &Wish| problem.wiring.island(wish.spot.tap) as usize;
-        self.wishes
-            .iter()
-            .for_each(|wish| widest[island(wish)] = widest[island(wish)].max(wish.width_um));
-        let mean_um = self.width_um() / self.wishes.len() as f64;
-        let share = knob("PRUNE", 0.5) * progress * progress + 0.02;
-        let stays = |wish: &Wish| {
-            let least_um = problem.sizes.at(wish.spot).width_um(1);
-            wish.width_um >= (share * least_um).min(0.5 * mean_um).min(widest[island(wish)])
-        };
-        let both = self.wishes.iter().copied().zip(self.strides.iter().copied());
-        (self.wishes, self.strides) = both.filter(|(wish, _)| stays(wish)).unzip();
+        let (wiring, wishes) = (&self.problem.wiring, &self.wishes);
+        let mut order: Vec<usize> = (0..wishes.len()).collect();
+        order.sort_by(|&a, &b| self.cells_in(&wishes[a]).total_cmp(&self.cells_in(&wishes[b])));
+        let island = |index: usize| wiring.island(wishes[index].spot.tap) as usize;
+        let mut widest = vec![0; wiring.taps.len()];
+        order.iter().for_each(|&index| widest[island(index)] = index);
+
+        order.retain(|&index| self.cells_in(&wishes[index]) < 1.0);
+        let cells: f64 = order.iter().map(|&index| self.cells_in(&wishes[index])).sum();
+        let surplus = order.len() as f64 - 1.15 * cells / progress.powi(2).max(1e-9);
+        let mut dropped = vec![false; wishes.len() + 2];
+        for &index in &order[..surplus.min((MOST_DROPPED * wishes.len() as f64).ceil()) as usize] {
+            let is_dust = self.cells_in(&wishes[index]) < 0.1 * cells / order.len() as f64;
+            let has_heirs = !dropped[index] && !dropped[index + 2];
+            dropped[index + 1] = widest[island(index)] != index && (has_heirs || is_dust);
+        }
+        let all = wishes.iter().copied().zip(self.strides.iter().copied()).zip(&dropped[1..]);
+        (self.wishes, self.strides) = all.filter(|(_, dropped)| !**dropped).map(|(kept, _)| kept).unzip();
     }
 
-    fn scale(&mut self, by: f64) {
+    /// Scales every width, within what its place and its rail's rows hold.
+    fn rescale(&mut self, by: f64) {
+        let problem = self.problem;
+        let rail_of = |wish: &Wish| problem.wiring.taps.get(wish.spot.tap).rail;
+        let area = |wish: &Wish| wish.width_um * problem.sizes.at(wish.spot).area_per_um();
         for wish in &mut self.wishes {
-            let ladder = self.problem.sizes.at(wish.spot);
-            wish.width_um = (wish.width_um * by).min(ladder.width_um(ladder.most_at(wish.spot)));
+            let ladder = problem.sizes.at(wish.spot);
+            wish.width_um = (wish.width_um * by).clamp(1e-9, ladder.width_um(ladder.most_at(wish.spot)));
         }
+        let rows_area = |rail| {
+            let rows = problem.grid.rails[rail].rows.iter().map(|&row| problem.design.rows[row].rect);
+            rows.map(|rect| rect.width() as f64 * rect.height() as f64).sum::<f64>()
+        };
+        let all_rows: f64 = problem.wiring.taps.gated_rails().map(rows_area).sum();
+        let most = CROWDED.max(2.0 * self.wishes.iter().map(area).sum::<f64>() / all_rows);
+        for on_rail in self.wishes.chunk_by_mut(|a, b| rail_of(a) == rail_of(b)) {
+            let share = on_rail.iter().map(area).sum::<f64>() / rows_area(rail_of(&on_rail[0])).max(1.0);
+            on_rail.iter_mut().for_each(|wish| wish.width_um *= (most / share).min(1.0));
+        }
+    }
+
+    /// In smallest cells.
+    fn cells_in(&self, wish: &Wish) -> f64 {
+        wish.width_um / self.problem.sizes.at(wish.spot).width_um(1)
     }
 
     fn width_um(&self) -> f64 {
         self.wishes.iter().map(|wish| wish.width_um).sum()
     }
+}
+
+fn between(ends: Range<f64>, progress: f64) -> f64 {
+    ends.start * (ends.end / ends.start).powf(progress)
 }
