@@ -53,5 +53,8 @@ pub fn compare(
         Ok(reports.collect::<Vec<_>>())
     })?;
     let (json, page) = (report::json(&reports), page::comparison(&reports));
-    Ok(Comparison { files: vec![("json", json.into_bytes()), ("html", page.into_bytes())], reports })
+    Ok(Comparison {
+        files: vec![("json", json.into_bytes()), ("html", page.into_bytes())],
+        reports,
+    })
 }

@@ -62,7 +62,14 @@ pub fn measure(context: &Context, design: Design, warnings: &mut Warnings) -> Re
     );
     let sample =
         Sample::run(evaluator, &network.circuit, context.sampling(evaluator).set(Stream::Report));
-    Ok(Measurement { model, gated, cells, circuit: network.circuit, feeders: network.feeders, sample })
+    Ok(Measurement {
+        model,
+        gated,
+        cells,
+        circuit: network.circuit,
+        feeders: network.feeders,
+        sample,
+    })
 }
 
 /// The report of a layout that was made from `before`.

@@ -20,10 +20,16 @@ pub struct Outcome {
 
 impl Outcome {
     /// With the files that describe any measured layout. The page colours `clusters`.
-    pub fn of(context: &Context, measured: &Measurement, report: Report, clusters: &[(Rect, u32)]) -> Result<Self> {
+    pub fn of(
+        context: &Context,
+        measured: &Measurement,
+        report: Report,
+        clusters: &[(Rect, u32)],
+    ) -> Result<Self> {
         context.progress.stage("render");
         let page = emit::page::design(measured, &report, clusters);
-        let mut files = vec![("json", report::json(&report).into_bytes()), ("html", page.into_bytes())];
+        let mut files =
+            vec![("json", report::json(&report).into_bytes()), ("html", page.into_bytes())];
         let design = &measured.model.design;
         for &kind in &context.settings.emit {
             let text = match kind {

@@ -12,12 +12,14 @@ use crate::method::options::MethodOptions;
 use crate::method::problem::Problem;
 use crate::method::sizes::Bank;
 use crate::method::{Method, Proposal, fit};
+use crate::network::evaluator::Evaluator;
 use crate::network::limits::Usage;
 use crate::network::measurement::Measurement;
 use crate::network::sample::{Sample, Sampling, Stream};
 use crate::verify::{self, Fault};
 
 const MOST_ROUNDS: u32 = 12;
+const NOTABLE_GROWTH: f32 = 0.02;
 const ROOM_AFTER_OVERFLOW: f64 = 0.8;
 
 pub struct SignedOff {
@@ -35,12 +37,13 @@ pub fn sign_off(
     warnings: &Warnings,
 ) -> Result<SignedOff> {
     let context = workshop.context;
-    let (options, sampling) = (context.settings.method_options(), context.sampling(problem.evaluator));
+    let (options, sampling) =
+        (context.settings.method_options(), context.sampling(problem.evaluator));
     context.progress.stage("size");
     let mut proposal = (method.propose)(&problem, &options)?;
     proposal.wishes = problem.complete(proposal.wishes);
     let (mut last_banks, mut round) = (Vec::new(), 0);
-    let (layout, measured, warnings, usage) = loop {
+    let (layout, measured, mut warnings, usage) = loop {
         context.progress.stage("size");
         let banks = choose_cells(&mut problem, method, &options, &mut proposal, round == 0);
         round += 1;
@@ -51,7 +54,7 @@ pub fn sign_off(
         let mut warnings = warnings.clone();
         let (layout, design) = match workshop.lay_out(&plan, &control, &mut warnings) {
             // Free sites can be too scattered to use. A layout that misses a limit tells more than none.
-            Err(error) if error.code == "too-full" && can_retry => {
+            Err(error) if ["too-full", "no-room"].contains(&error.code) && can_retry => {
                 problem.room = ROOM_AFTER_OVERFLOW * problem.sizes.area(&banks);
                 continue;
             }
@@ -62,7 +65,8 @@ pub fn sign_off(
         let samples: Vec<&Sample> = fresh.iter().chain([&measured.sample]).collect();
         let usages = samples.iter().map(|sample| sample.verdict.usage);
         let usage = usages.fold(Usage::both(f64::MIN), |worst, usage| worst.with(usage, f64::max));
-        if usage.holds() || !options.fit || !can_retry || !problem.usage_or_failure(&banks).holds() {
+        if usage.holds() || !options.fit || !can_retry || !problem.usage_or_failure(&banks).holds()
+        {
             break (layout, measured, warnings, usage);
         }
         problem.learn(&banks, &measured.model.evaluator, &samples);
@@ -70,6 +74,7 @@ pub fn sign_off(
 
     context.progress.stage("check");
     let faults = verify::check(&measured.model.design);
+    warn_of_longer_wires(problem.evaluator, &measured, &mut warnings);
     let mut report = measure::report(context, &measured, &workshop.design, warnings);
     report.method = method.name.into();
     report.topology = context.settings.gating.topology;
@@ -94,7 +99,9 @@ fn choose_cells(
     is_first: bool,
 ) -> Vec<Bank> {
     if !options.fit {
-        return problem.sizes.round(&proposal.wishes, fit::within_room(problem, &proposal.wishes, 1.0));
+        return problem
+            .sizes
+            .round(&proposal.wishes, fit::within_room(problem, &proposal.wishes, 1.0));
     }
     let banks = (method.fit)(problem, options, proposal);
     let falls_short = is_first && problem.allow_for_spread(&banks);
@@ -109,6 +116,22 @@ fn fresh_samples(measured: &Measurement, sampling: Sampling, round: u32) -> Vec<
     (0..sets)
         .map(|set| Sample::run(&measured.model.evaluator, &measured.circuit, cycles(set)))
         .collect()
+}
+
+/// The reference shares the gated placement, so the slowdown does not show what moving cells cost.
+fn warn_of_longer_wires(bare: &Evaluator, measured: &Measurement, warnings: &mut Warnings) {
+    let clocks =
+        bare.timer.nominal().clocks.iter().zip(&measured.model.evaluator.timer.nominal().clocks);
+    for (before, after) in clocks {
+        let growth = (after.critical_ps - before.critical_ps) / before.critical_ps.abs().max(1.0);
+        if growth > NOTABLE_GROWTH {
+            let (clock, percent) = (&after.name, 100.0 * growth);
+            warnings.add(
+                "placement-slower",
+                format!("making room for the switches slows clock {clock} by {percent:.1}%, beside the slowdown of gating"),
+            );
+        }
+    }
 }
 
 fn explain_failure(report: &mut Report, measured: &Measurement, fitted: bool, usage: f64) {

@@ -62,7 +62,9 @@ impl<'a> Workshop<'a> {
         }
 
         if let Some((cell, error)) = fixed_overlap(&design) {
-            return Err(error.at(source.location(source.offset_of(def.components[cell.index()].name))));
+            return Err(
+                error.at(source.location(source.offset_of(def.components[cell.index()].name)))
+            );
         }
 
         context.progress.stage("rewire");

@@ -7,9 +7,10 @@ use rayon::prelude::*;
 
 use super::sizes::{Bank, Sizes, Wish};
 use super::wiring::{Spot, Wiring};
+use crate::base::ids::IdVec;
 use crate::base::units::Volts;
 use crate::current::CycleId;
-use crate::design::grid::PowerGrid;
+use crate::design::grid::{PowerGrid, RailId};
 use crate::design::model::Design;
 use crate::design::profile::Profile;
 use crate::network::adjoint::sensitivities;
@@ -26,6 +27,9 @@ const FIRST_LOOK: usize = 16;
 /// The first margin: for unseen cycles, and for the cells that legalization will move.
 const MARGIN_IF_RANDOM: f64 = 0.02;
 const MARGIN_IF_FIXED: f64 = 0.005;
+
+/// Switches do not pack perfectly into the free sites beside a rail.
+const MOST_OF_A_RAIL: f64 = 0.7;
 
 #[derive(Clone)]
 pub struct Problem<'a> {
@@ -93,7 +97,15 @@ impl<'a> Problem<'a> {
         groups.iter().for_each(|group| peaks.merge(&group.reference.peaks, group.cycles.start));
         let is_random = evaluator.currents.distinct_cycles().is_none();
         let margin = Usage::both(if is_random { MARGIN_IF_RANDOM } else { MARGIN_IF_FIXED });
-        Self { setting, cycles, loads, reference: evaluator.reference(peaks), groups, margin, room: setting.spare_area }
+        Self {
+            setting,
+            cycles,
+            loads,
+            reference: evaluator.reference(peaks),
+            groups,
+            margin,
+            room: setting.spare_area,
+        }
     }
 
     /// Whether the groups tell how unseen cycles will differ.
@@ -121,7 +133,15 @@ impl<'a> Problem<'a> {
 
     /// Whether the rows can take these switches beside their cells.
     pub fn has_room_for(&self, banks: &[Bank]) -> bool {
-        self.sizes.area(banks) <= self.room
+        let mut on_rails: IdVec<RailId, f64> = vec![0.0; self.grid.rails.len()].into();
+        for bank in banks.iter().filter(|bank| bank.level > 0) {
+            on_rails[self.wiring.taps.get(bank.spot.tap).rail] +=
+                self.sizes.at(bank.spot).length(bank.level);
+        }
+        let fits = |(rail, length): (RailId, &f64)| {
+            *length <= MOST_OF_A_RAIL * self.wiring.room_length(rail) as f64
+        };
+        self.sizes.area(banks) <= self.room && on_rails.entries().all(fits)
     }
 
     pub fn try_banks(&self, banks: &[Bank]) -> Trial {
@@ -171,7 +191,8 @@ impl Setting<'_> {
 
     /// With the widths as wished, not rounded.
     pub fn circuit_of_wishes(&self, wishes: &[Wish]) -> Circuit {
-        let switches: Vec<_> = wishes.iter().map(|wish| (wish.spot, self.ohms_of_wish(wish))).collect();
+        let switches: Vec<_> =
+            wishes.iter().map(|wish| (wish.spot, self.ohms_of_wish(wish))).collect();
         self.wiring.circuit(&switches)
     }
 

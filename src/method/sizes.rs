@@ -70,6 +70,11 @@ impl Ladder {
         1.0 / self.sum(level, |rung| rung.siemens)
     }
 
+    /// Along the row, in database units.
+    pub fn length(&self, level: Level) -> f64 {
+        self.sum(level, |rung| rung.length as f64)
+    }
+
     /// In square database units.
     pub fn area(&self, level: Level) -> f64 {
         self.sum(level, |rung| (rung.length * rung.height) as f64)

@@ -89,6 +89,11 @@ impl<'a> Wiring<'a> {
         })
     }
 
+    /// Of all the free sites where the rail's switches may stand.
+    pub fn room_length(&self, rail: RailId) -> Dbu {
+        self.rooms[rail].iter().map(|room| room.x1 - room.x0).sum()
+    }
+
     /// Taps that metal joins have the same island. Each island needs a switch.
     pub fn island(&self, tap: Node) -> Node {
         self.islands[tap as usize]

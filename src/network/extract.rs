@@ -141,7 +141,8 @@ impl Conductors<'_> {
                         .profile
                         .wire_resistance(tech, shape.layer, width.min(height), 1)
                         .0,
-                    feeder: (is_true && wire.role != WireRole::Followpin).then(|| shape.rect.centre()),
+                    feeder: (is_true && wire.role != WireRole::Followpin)
+                        .then(|| shape.rect.centre()),
                     stations: Vec::new(),
                 };
                 self.add(Kind::Bar(bar), wire.supply, [shape]);
@@ -230,11 +231,15 @@ impl Conductors<'_> {
             for pair in bar.stations.windows(2) {
                 let length = pair[1].0 - pair[0].0;
                 self.circuit.add_wire(pair[0].1, pair[1].1, length as f64 * bar.ohms_per_dbu);
-                }
-            if let (Some(centre), [(from, _), .., (to, _)]) = (bar.feeder, &bar.stations[..]) && from < to {
- let point = |at| if bar.along_x { Point::new(at, centre.y) } else { Point::new(centre.x, at) };
- feeders.push([point(*from), point(*to)]);
- }
+            }
+            if let (Some(centre), [(from, _), .., (to, _)]) = (bar.feeder, &bar.stations[..])
+                && from < to
+            {
+                let point = |at| {
+                    if bar.along_x { Point::new(at, centre.y) } else { Point::new(centre.x, at) }
+                };
+                feeders.push([point(*from), point(*to)]);
+            }
         }
         Extracted { circuit: reduce(self.circuit, taps), feeders }
     }

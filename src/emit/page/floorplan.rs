@@ -17,9 +17,12 @@ pub fn of(measured: &Measurement, clusters: &[(Rect, u32)]) -> Value {
     let (design, gated) = (&measured.model.design, &measured.gated);
     let core = design.rows.iter().map(|row| row.rect).reduce(Rect::hull).unwrap_or(design.die);
     let corners = |rect: Rect| [rect.x0, rect.y0, rect.x1, rect.y1];
-    let name = |cell: InstanceId| if gated.switches.len() <= MOST_NAMES { &design.instances[cell].name[..] } else { "" };
+    let name = |cell: InstanceId| {
+        if gated.switches.len() <= MOST_NAMES { &design.instances[cell].name[..] } else { "" }
+    };
     let switches: Vec<_> = gated.switches.iter().zip(&measured.cells).collect();
-    let macros: Vec<_> = design.instances.ids().filter(|&id| !design.master(id).class.is_row_cell()).collect();
+    let macros: Vec<_> =
+        design.instances.ids().filter(|&id| !design.master(id).class.is_row_cell()).collect();
     let longest = [switches.len(), measured.feeders.len(), clusters.len()].into_iter().max();
     json!({
         "dbu": design.tech.dbu_per_micron,
@@ -56,12 +59,21 @@ fn heat(measured: &Measurement, core: Rect) -> Value {
         let first = edge(from).clamp(0, count - 1);
         first..edge(to).clamp(first + 1, count)
     };
-    let (mut added, mut peak) = (vec![None; (columns * rows) as usize], vec![None; (columns * rows) as usize]);
+    let (mut added, mut peak) =
+        (vec![None; (columns * rows) as usize], vec![None; (columns * rows) as usize]);
     for (index, tap) in taps.iter().enumerate() {
         let rail = &measured.model.grid.rails[tap.rail];
-        let midway = |other: usize| taps.get(other).filter(|other| other.rail == tap.rail).map(|other| (other.at.x + tap.at.x) / 2);
-        let (x0, x1) = (midway(index.wrapping_sub(1)).unwrap_or(rail.x0), midway(index + 1).unwrap_or(rail.x1));
-        let (gated, reference) = (sample.peaks.at_taps[index].volts, sample.reference.peaks.at_taps[index].volts);
+        let midway = |other: usize| {
+            taps.get(other)
+                .filter(|other| other.rail == tap.rail)
+                .map(|other| (other.at.x + tap.at.x) / 2)
+        };
+        let (x0, x1) = (
+            midway(index.wrapping_sub(1)).unwrap_or(rail.x0),
+            midway(index + 1).unwrap_or(rail.x1),
+        );
+        let (gated, reference) =
+            (sample.peaks.at_taps[index].volts, sample.reference.peaks.at_taps[index].volts);
         for y in pixels(tap.at.y - row - core.y0, tap.at.y + row - core.y0, core.height(), rows) {
             for x in pixels(x0 - core.x0, x1 - core.x0, core.width(), columns) {
                 let pixel = (y * columns + x) as usize;

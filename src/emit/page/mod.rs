@@ -42,7 +42,9 @@ pub fn design(measured: &Measurement, report: &Report, clusters: &[(Rect, u32)])
 /// The methods from the narrowest to the widest, those that miss a limit last.
 pub fn comparison(reports: &[Report]) -> String {
     let mut ranked: Vec<_> = reports.iter().collect();
-    ranked.sort_by(|a, b| b.met.cmp(&a.met).then(a.switches.width_um.total_cmp(&b.switches.width_um)));
+    ranked.sort_by(|a, b| {
+        b.met.cmp(&a.met).then(a.switches.width_um.total_cmp(&b.switches.width_um))
+    });
     let widest = reports.iter().map(|report| report.switches.width_um).fold(1e-9, f64::max);
     let rows: String = ranked.iter().map(|report| comparison_row(report, widest)).collect();
     let name = reports.first().map_or("", |report| &report.design);
@@ -50,7 +52,12 @@ pub fn comparison(reports: &[Report]) -> String {
     let yardstick = ideal.map_or(String::new(), |width| {
         format!("One ideal switch, on rails with no resistance, would need {width:.1} µm.")
     });
-    let body = format!(include_str!("comparison.html"), design = escape(name), rows = rows, yardstick = yardstick);
+    let body = format!(
+        include_str!("comparison.html"),
+        design = escape(name),
+        rows = rows,
+        yardstick = yardstick
+    );
     document(name, &body)
 }
 
@@ -76,7 +83,12 @@ fn comparison_row(report: &Report, widest_um: f64) -> String {
 }
 
 fn document(design: &str, body: &str) -> String {
-    format!(include_str!("document.html"), design = escape(design), style = include_str!("style.css"), body = body)
+    format!(
+        include_str!("document.html"),
+        design = escape(design),
+        style = include_str!("style.css"),
+        body = body
+    )
 }
 
 fn setup(report: &Report) -> String {
@@ -95,16 +107,42 @@ fn setup(report: &Report) -> String {
 fn tiles(report: &Report) -> String {
     let Report { switches, bounce, timing, leakage, wake, .. } = report;
     let mut tiles = vec![
-        ("Switch width", format!("{:.1} µm", switches.width_um), format!("{} cells, {:.2}% of the rows", switches.count, switches.area_pct)),
-        ("Added bounce", format!("{:.1} mV", bounce.added_mv), format!("limit {:.1} mV", bounce.limit_mv)),
-        ("Slowdown", format!("{:.2}%", timing.slowdown_pct), format!("limit {:.2}%", timing.limit_pct)),
-        ("Leakage asleep", format!("{:.2} nW", leakage.sleep_nw), format!("{:.2} nW ungated", leakage.ungated_nw)),
-        ("Wake-up", format!("{:.2} ns", wake.time_ns), format!("{:.1} mA at the peak", wake.rush_peak_ma)),
+        (
+            "Switch width",
+            format!("{:.1} µm", switches.width_um),
+            format!("{} cells, {:.2}% of the rows", switches.count, switches.area_pct),
+        ),
+        (
+            "Added bounce",
+            format!("{:.1} mV", bounce.added_mv),
+            format!("limit {:.1} mV", bounce.limit_mv),
+        ),
+        (
+            "Slowdown",
+            format!("{:.2}%", timing.slowdown_pct),
+            format!("limit {:.2}%", timing.limit_pct),
+        ),
+        (
+            "Leakage asleep",
+            format!("{:.2} nW", leakage.sleep_nw),
+            format!("{:.2} nW ungated", leakage.ungated_nw),
+        ),
+        (
+            "Wake-up",
+            format!("{:.2} ns", wake.time_ns),
+            format!("{:.1} mA at the peak", wake.rush_peak_ma),
+        ),
     ];
     tiles.extend(report.recycling.as_ref().map(|recycling| {
-        ("Recycling saves", format!("{:.1}%", recycling.saving_pct), format!("{:.1}% at best", recycling.ideal_saving_pct))
+        (
+            "Recycling saves",
+            format!("{:.1}%", recycling.saving_pct),
+            format!("{:.1}% at best", recycling.ideal_saving_pct),
+        )
     }));
-    let tile = |(name, figure, note)| format!("<div><dt>{name}</dt><dd>{figure}</dd><dd>{note}</dd></div>");
+    let tile = |(name, figure, note)| {
+        format!("<div><dt>{name}</dt><dd>{figure}</dd><dd>{note}</dd></div>")
+    };
     tiles.into_iter().map(tile).collect()
 }
 

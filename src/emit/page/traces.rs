@@ -19,8 +19,10 @@ pub fn worst_cycle(measured: &Measurement) -> Value {
         };
         (0..evaluator.axis.steps).map(at_step).collect::<Vec<_>>()
     };
-    let (gated, reference) =
-        rayon::join(|| millivolts(&measured.circuit), || millivolts(&evaluator.taps.reference_circuit()));
+    let (gated, reference) = rayon::join(
+        || millivolts(&measured.circuit),
+        || millivolts(&evaluator.taps.reference_circuit()),
+    );
     json!({
         "time_ps": (0..evaluator.axis.steps).map(|step| short(evaluator.axis.time_ps(step))).collect::<Vec<_>>(),
         "current_ma": load.total_ma.iter().map(|&ma| short(ma)).collect::<Vec<_>>(),

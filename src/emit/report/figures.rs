@@ -58,7 +58,10 @@ fn switches(measured: &Measurement) -> Switches {
         width_um: measured.cells.iter().map(|cell| cell.width.0).sum(),
         area_um2,
         area_pct: 100.0 * area_um2 / rows.map(|row| um2(row.rect.width(), height)).sum::<f64>(),
-        feeder_um: design.tech.microns(measured.feeders.iter().map(|[from, to]| from.distance(*to)).sum()).0,
+        feeder_um: design
+            .tech
+            .microns(measured.feeders.iter().map(|[from, to]| from.distance(*to)).sum())
+            .0,
         ideal_width_um: None,
     }
 }

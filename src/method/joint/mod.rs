@@ -49,7 +49,11 @@ pub fn solve(problem: &Problem, spots: &[Spot], feeder_price: f64) -> Vec<Bank> 
 
 fn settle(problem: &Problem, spots: &[Spot], wishes: &[Wish], feeder_price: f64) -> Vec<Bank> {
     let banks = super::fit::fit(problem, wishes);
-    if polish::is_affordable(problem) { polish::polish(problem, spots, banks, feeder_price) } else { banks }
+    if polish::is_affordable(problem) {
+        polish::polish(problem, spots, banks, feeder_price)
+    } else {
+        banks
+    }
 }
 
 /// Evenly along every rail, and in both of its rows under each true strap.

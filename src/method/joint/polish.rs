@@ -28,7 +28,8 @@ pub fn is_affordable(problem: &Problem) -> bool {
 }
 
 fn trials(problem: &Problem) -> usize {
-    let work = problem.wiring.taps.len() * problem.evaluator.axis.steps * problem.loads.len().max(8);
+    let work =
+        problem.wiring.taps.len() * problem.evaluator.axis.steps * problem.loads.len().max(8);
     (BUDGET / work.max(1)).min(MOST_TRIALS)
 }
 
@@ -114,16 +115,27 @@ impl Search<'_> {
         let ohms = |bank: &Bank| problem.sizes.at(bank.spot).ohms(bank.level).min(OPEN_OHMS);
         let switches: Vec<_> = self.places.iter().map(|bank| (bank.spot, ohms(bank))).collect();
         let trial = problem.try_circuit(problem.wiring.circuit(&switches));
-        let pressure = Pressure::of(problem.evaluator, &trial.peaks, &problem.reference, Usage::both(SOFTNESS));
+        let pressure = Pressure::of(
+            problem.evaluator,
+            &trial.peaks,
+            &problem.reference,
+            Usage::both(SOFTNESS),
+        );
         let share = 1.0 / (1.0 + ((trial.usage.delay - trial.usage.bounce) / SOFTNESS).exp());
-        let per_ohm = problem.sensitivities(&trial, &pressure, Usage { bounce: share, delay: 1.0 - share });
+        let per_ohm =
+            problem.sensitivities(&trial, &pressure, Usage { bounce: share, delay: 1.0 - share });
         let change = |place: usize, level: usize| {
             let (old, branch) = (self.places[place], trial.circuit.switches[place].ohms);
             let ladder = problem.sizes.at(old.spot);
             // Usage is near linear in the branch's conductance, not in its resistance.
             let new_branch = branch - ohms(&old) + ohms(&Bank { level, ..old });
             let usage = per_ohm[place] * branch * (1.0 - branch / new_branch);
-            Change { place, level, usage, width_um: ladder.width_um(level) - ladder.width_um(old.level) }
+            Change {
+                place,
+                level,
+                usage,
+                width_um: ladder.width_um(level) - ladder.width_um(old.level),
+            }
         };
         let (mut shrinks, mut grows) = (Vec::new(), Vec::new());
         for (place, bank) in self.places.iter().enumerate() {
@@ -132,7 +144,9 @@ impl Search<'_> {
             grows.extend(has_room.then(|| change(place, bank.level + 1)));
         }
         for changes in [&mut shrinks, &mut grows] {
-            changes.sort_by(|a, b| (a.usage / a.width_um.abs()).total_cmp(&(b.usage / b.width_um.abs())));
+            changes.sort_by(|a, b| {
+                (a.usage / a.width_um.abs()).total_cmp(&(b.usage / b.width_um.abs()))
+            });
             changes.truncate(SHORTLIST);
         }
         (shrinks, grows)

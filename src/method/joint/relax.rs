@@ -113,7 +113,8 @@ impl<'a> Relaxation<'a> {
         let memory = self.memory.get_or_insert_with(|| trial.peaks.clone());
         memory.volts_mut().zip(trial.peaks.volts()).for_each(|(old, new)| *old = old.midpoint(new));
         let softness = Usage::both(between(SOFTNESS, progress));
-        let pressure = Pressure::of(self.problem.evaluator, memory, &self.scout.reference, softness);
+        let pressure =
+            Pressure::of(self.problem.evaluator, memory, &self.scout.reference, softness);
         let per_ohm = self.scout.sensitivities(trial, &pressure, self.mix);
         let ohms = self.wishes.iter().map(|wish| self.problem.ohms_of_wish(wish));
         ohms.zip(per_ohm).map(|(ohms, per_ohm)| ohms * per_ohm).collect()
@@ -124,10 +125,12 @@ impl<'a> Relaxation<'a> {
     fn costs(&self, progress: f64) -> Vec<f64> {
         let wishes = &self.wishes;
         let unfilled = |wish: &Wish| (1.0 - self.cells_in(wish)).max(0.0);
-        let mut per_um: Vec<f64> = wishes.iter().map(|wish| 1.0 + progress * unfilled(wish)).collect();
+        let mut per_um: Vec<f64> =
+            wishes.iter().map(|wish| 1.0 + progress * unfilled(wish)).collect();
         let spots: Vec<Spot> = wishes.iter().map(|wish| wish.spot).collect();
         for feeder in self.problem.wiring.feeders(&spots) {
-            let mut beyond_um: f64 = feeder.stops.iter().map(|&(index, _)| wishes[index].width_um).sum();
+            let mut beyond_um: f64 =
+                feeder.stops.iter().map(|&(index, _)| wishes[index].width_um).sum();
             let mut price = 0.0;
             for (index, microns) in feeder.stops {
                 let least_um = self.problem.sizes.at(spots[index]).width_um(1);
@@ -160,7 +163,8 @@ impl<'a> Relaxation<'a> {
             dropped[index + 1] = widest[island(index)] != index && (has_heirs || is_dust);
         }
         let all = wishes.iter().copied().zip(self.strides.iter().copied()).zip(&dropped[1..]);
-        (self.wishes, self.strides) = all.filter(|(_, dropped)| !**dropped).map(|(kept, _)| kept).unzip();
+        (self.wishes, self.strides) =
+            all.filter(|(_, dropped)| !**dropped).map(|(kept, _)| kept).unzip();
     }
 
     /// Scales every width, within what its place and its rail's rows hold.
@@ -170,16 +174,19 @@ impl<'a> Relaxation<'a> {
         let area = |wish: &Wish| wish.width_um * problem.sizes.at(wish.spot).area_per_um();
         for wish in &mut self.wishes {
             let ladder = problem.sizes.at(wish.spot);
-            wish.width_um = (wish.width_um * by).clamp(1e-9, ladder.width_um(ladder.most_at(wish.spot)));
+            wish.width_um =
+                (wish.width_um * by).clamp(1e-9, ladder.width_um(ladder.most_at(wish.spot)));
         }
         let rows_area = |rail| {
-            let rows = problem.grid.rails[rail].rows.iter().map(|&row| problem.design.rows[row].rect);
+            let rows =
+                problem.grid.rails[rail].rows.iter().map(|&row| problem.design.rows[row].rect);
             rows.map(|rect| rect.width() as f64 * rect.height() as f64).sum::<f64>()
         };
         let all_rows: f64 = problem.wiring.taps.gated_rails().map(rows_area).sum();
         let most = CROWDED.max(2.0 * self.wishes.iter().map(area).sum::<f64>() / all_rows);
         for on_rail in self.wishes.chunk_by_mut(|a, b| rail_of(a) == rail_of(b)) {
-            let share = on_rail.iter().map(area).sum::<f64>() / rows_area(rail_of(&on_rail[0])).max(1.0);
+            let share =
+                on_rail.iter().map(area).sum::<f64>() / rows_area(rail_of(&on_rail[0])).max(1.0);
             on_rail.iter_mut().for_each(|wish| wish.width_um *= (most / share).min(1.0));
         }
     }

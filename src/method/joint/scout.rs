@@ -93,7 +93,8 @@ impl<'a> Scout<'a> {
 
 fn steadied(problem: &Problem, mut highest: Peaks, by_group: &[&Peaks]) -> Peaks {
     if problem.knows_spread() {
-        let volts: Vec<Vec<f32>> = by_group.par_iter().map(|peaks| peaks.volts().collect()).collect();
+        let volts: Vec<Vec<f32>> =
+            by_group.par_iter().map(|peaks| peaks.volts().collect()).collect();
         for (index, highest) in highest.volts_mut().enumerate() {
             let law = Gumbel::of_set(volts.iter().map(|group| f64::from(group[index])));
             *highest = highest.max(law.mean as f32);
