@@ -57,9 +57,9 @@ pub fn plan(problem: &Problem, request: &Request) -> Vec<PlannedRecycler> {
     let terms = search::Terms {
         pulse_ps: (1.0 + MAX_WAKE_PENALTY) * plain_ps - rest_ps.min(plain_ps),
         finger_millisiemens: 1e3 / unit.resistance.0,
-        // Two pulses on its gate; two drains that swing, half for nothing; and its leakage.
-        finger_ff: 2.0 * unit.gate_capacitance.femto()
-            + unit.drain_capacitance.femto()
+        drain_ff: unit.drain_capacitance.femto(),
+        // Two pulses on its gate, two drains that swing, and its leakage.
+        finger_ff: 2.0 * (unit.gate_capacitance + unit.drain_capacitance).femto()
             + unit.off_current.milli() * request.sleep.pico() / supply_v,
         wire_ff_per_dbu: 2.0
             * problem.profile.signal_wire.ff_per_um

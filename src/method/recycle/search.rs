@@ -24,6 +24,8 @@ pub struct Terms {
     /// Of the narrowest cell, which is one finger.
     pub finger_millisiemens: f64,
     pub finger_ff: f64,
+    /// What a finger adds to each rail, which `finger_ff` counts as swinging in full.
+    pub drain_ff: f64,
     pub finger_length: Dbu,
     pub wire_ff_per_dbu: f64,
 }
@@ -48,14 +50,20 @@ impl<'a> Search<'a> {
         Self { pool, sharer: pool.sharer(), sites, terms, series_ff: pool.series_ff() }
     }
 
-    /// Each site's fingers. The program's answer competes with the two regular ones.
+    /// Each site's fingers. The program's answer competes with the simple placements.
     pub fn best(mut self, placement: Placement) -> Vec<u32> {
         match placement {
             Placement::Single => self.regular(Role::LeftEnd).fingers,
             Placement::Uniform => self.regular(Role::Third).fingers,
             Placement::Program => {
                 let mut starts = vec![self.regular(Role::LeftEnd), self.regular(Role::Third)];
-                starts.extend(self.programmed().map(|spread| self.scaled(&spread, 1)));
+                let rails = Resistances::of(self.pool);
+                starts.extend(self.programmed(&rails).map(|spread| self.scaled(&spread, 1)));
+                // Where rails resist little, one central site saves the control wire.
+                let least = rails.lumped.iter().copied().fold(f64::INFINITY, f64::min);
+                let central = rails.lumped.iter().position(|&lumped| lumped == least);
+                let spread = (0..self.sites.len()).map(|site| f64::from(Some(site) == central));
+                starts.push(self.scaled(&spread.collect::<Vec<_>>(), 1));
                 let corrected = starts.into_iter().map(|start| self.corrected(start));
                 corrected
                     .max_by(|a, b| a.saved_ff.total_cmp(&b.saved_ff))
@@ -70,11 +78,10 @@ impl<'a> Search<'a> {
         self.scaled(&spread, spread.iter().sum::<f64>() as u32)
     }
 
-    fn programmed(&self) -> Option<Vec<f64>> {
-        let rails = Resistances::of(self.pool);
+    fn programmed(&self, rails: &Resistances) -> Option<Vec<f64>> {
         let ideal = 1.0 / (self.ideal_fingers() * self.terms.finger_millisiemens);
         (0..MOST_RELAXATIONS)
-            .find_map(|doublings| program::solve(&rails, ideal * 2_f64.powi(doublings)))
+            .find_map(|doublings| program::solve(rails, ideal * 2_f64.powi(doublings)))
     }
 
     /// What saves the most if the rails have no resistance.
@@ -135,12 +142,16 @@ impl<'a> Search<'a> {
         let Terms { pulse_ps, finger_millisiemens, finger_ff, wire_ff_per_dbu, .. } = self.terms;
         let millisiemens: Vec<f64> =
             fingers.iter().map(|&n| f64::from(n) * finger_millisiemens).collect();
-        let shared = self.sharer.share(&millisiemens, pulse_ps);
+        let count = f64::from(fingers.iter().sum::<u32>());
+        // The cells' drains are not in the network. They slow the sharing, and take part in it.
+        let series_ff = self.series_ff + count * self.terms.drain_ff / 2.0;
+        let shared = self.sharer.share(&millisiemens, pulse_ps * self.series_ff / series_ff);
         let used = self.sites.iter().zip(&fingers).filter(|(_, fingers)| **fingers > 0);
         let wire = comb_length(used.map(|(site, _)| site.at).collect());
-        let cost_ff =
-            f64::from(fingers.iter().sum::<u32>()) * finger_ff + wire as f64 * wire_ff_per_dbu;
-        Tried { fingers, saved_ff: self.series_ff * shared.progress - cost_ff, gains: shared.gains }
+        let cost_ff = count * finger_ff + wire as f64 * wire_ff_per_dbu;
+        // Sharing is complete as sleep begins.
+        let saved_ff = series_ff * (1.0 + shared.progress) - cost_ff;
+        Tried { fingers, saved_ff, gains: shared.gains }
     }
 
     /// A row takes as many fingers as the narrowest cells that would fill it. Wider cells are

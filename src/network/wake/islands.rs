@@ -6,7 +6,8 @@
 use crate::base::sets::DisjointSets;
 use crate::network::circuit::{Branch, Circuit, Node, SUPPLY};
 
-const QUICK_PS: f64 = 2.0;
+/// The most that a node's capacitance times its two resistors may be.
+const QUICK_PS: f64 = 6.0;
 
 pub struct Islands {
     /// Those that have a switch and capacitance.
@@ -99,7 +100,7 @@ fn merge_series(circuit: &Circuit, capacitance_ff: &mut [f64], kept: &[Node]) ->
         let (Some(a), Some(b)) = (wires[first], wires[second]) else { continue };
         let ends = [a, b].map(|wire| wire.ends[usize::from(wire.ends[0] as usize == node)]);
         let (ff, both) = (capacitance_ff[node], a.millisiemens() + b.millisiemens());
-        if ends[0] == ends[1] || ends.contains(&SUPPLY) || ff / both > QUICK_PS {
+        if ends[0] == ends[1] || ends.contains(&SUPPLY) || ff * (a.ohms + b.ohms) / 1e3 > QUICK_PS {
             continue;
         }
         capacitance_ff[node] = 0.0;
