@@ -14,9 +14,8 @@ pub enum ControlStyle {
     /// Each switch drives the next.
     #[default]
     Daisy,
-    /// The input pin drives every switch.
-    Star,
-    /// The input pin drives this many chains, of equal length.
+
+    /// The input pin drives this many chains, of equal length. One for each switch is a star.
     Chains(usize),
     /// The switches `weak`, given by their places in the plan, are one chain from the input pin.
     /// The rest are `chains` chains from a second pin, which the controller releases later.
@@ -37,7 +36,7 @@ pub fn chains(style: &ControlStyle, places: &[Point]) -> Vec<Chain> {
     let all = || (0..places.len()).collect();
     match style {
         ControlStyle::Daisy => stage(0, all(), 1, places),
-        ControlStyle::Star => stage(0, all(), places.len(), places),
+
         ControlStyle::Chains(count) => stage(0, all(), *count, places),
         ControlStyle::TwoStage { weak, chains } => {
             let mut is_weak = vec![false; places.len()];
@@ -138,7 +137,7 @@ mod tests {
     #[test]
     fn a_star_has_a_chain_for_each_switch() {
         check(
-            ControlStyle::Star,
+            ControlStyle::Chains(usize::MAX),
             &[(0, &[0]), (0, &[2]), (0, &[4]), (0, &[5]), (0, &[3]), (0, &[1])],
         );
     }

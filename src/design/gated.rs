@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::abutment::{SwitchPins, edge_pins};
+use super::abutment::SwitchPins;
 use super::family::{PREFIX, RECYCLER_PREFIX};
 use super::model::{Binding, Design, Instance, InstanceId, NetId, PortId, SupplyId, Terminal};
 use super::technology::{Direction, MasterId, PinId, Polarity};
@@ -46,8 +46,7 @@ pub enum Driver {
 #[derive(Clone, Debug)]
 pub struct PlacedRecycler {
     pub instance: InstanceId,
-    /// The virtual ground and the virtual power that it joins.
-    pub supplies: [SupplyId; 2],
+
     pub control_in: PinId,
 }
 
@@ -91,10 +90,6 @@ impl Gated {
         let is_control = |port: &PortId| matches!(design.ports[*port].binding, Binding::Net(net) if control_nets.binary_search(&net).is_ok());
         let control_ports = design.ports.ids().filter(is_control).collect();
         Self { switches, recyclers, virtual_supplies, control_nets, control_ports }
-    }
-
-    pub fn is_empty(&self) -> bool {
-        self.switches.is_empty()
     }
 
     pub fn is_virtual(&self, supply: SupplyId) -> bool {
@@ -144,12 +139,8 @@ fn placed_recycler(design: &Design, id: InstanceId) -> Option<PlacedRecycler> {
     if !master.name.starts_with(RECYCLER_PREFIX) {
         return None;
     }
-    let [ground, power] = Polarity::BOTH.map(|polarity| {
-        let rail = edge_pins(&design.tech, master).find(|pin| pin.polarity == polarity)?;
-        supply_on(&design.instances[id], rail.pin)
-    });
     let (control_in, _) = master.pins.entries().find(|(_, pin)| pin.supply.is_none())?;
-    Some(PlacedRecycler { instance: id, supplies: [ground?, power?], control_in })
+    Some(PlacedRecycler { instance: id, control_in })
 }
 
 fn driver(design: &Design, net: NetId, switches: &[InstanceId]) -> Driver {

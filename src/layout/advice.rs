@@ -8,6 +8,7 @@ use crate::base::message::{Error, Result, Warnings, some_of};
 use crate::design::edits::Edits;
 use crate::design::grid::Rail;
 use crate::design::model::Design;
+use crate::design::switches::SwitchFamily;
 use crate::design::technology::Polarity;
 
 pub fn refuse_unready(design: &Design, scheme: &Scheme) -> Result<()> {
@@ -51,6 +52,17 @@ pub fn warn_of_unfed(design: &Design, first: Option<&Rail>, count: usize, warnin
     if let Some(rail) = first {
         let [x, y] = [rail.x0, rail.y].map(|at| design.tech.microns(at).0);
         warnings.add("rails-not-gated", format!("{count} rails, such as the one at ({x}, {y}) um, have no room for a switch that a strap can feed, and stay always on"));
+    }
+}
+
+/// Placers check a cell against rows of its own site.
+pub fn warn_of_sites(design: &Design, family: &SwitchFamily, warnings: &mut Warnings) {
+    let masters = family.switches.iter().filter_map(|cell| design.tech.master_named(&cell.master));
+    for site in masters.filter_map(|master| design.tech.masters[master].site) {
+        if design.rows.iter().all(|row| row.site != site) {
+            let name = &design.tech.sites[site].name;
+            warnings.add("switch-site", format!("no row has the switches' site {name}; they stand on the ordinary rows, but a placer's check may want rows of that site"));
+        }
     }
 }
 

@@ -67,6 +67,7 @@ pub fn prepare(
                 asked - scheme.rails.len(),
                 warnings,
             );
+            advice::warn_of_sites(design, family, warnings);
             advice::warn_of_wells(&prepared.nets, warnings);
             keep_whole(design, &mut prepared, warnings)?;
             return Ok(prepared);
@@ -190,13 +191,7 @@ impl Wiring {
         let at_strap = self.strap_stacks[&Track::of_strap(strap)].resistance(tech, profile);
         let direct_reach: Dbu = (strap.width + stances.stack.pad_on(layer).width()) / 2;
         let feeder_per_micron = profile.wire_resistance(tech, layer, width, tech.dbu_per_micron);
-        Some(FeedModel {
-            direct_reach,
-            direct: at_switch + at_strap,
-            at_switch,
-            feeder_per_micron,
-            at_strap,
-        })
+        Some(FeedModel { direct_reach, at_switch, feeder_per_micron, at_strap })
     }
 }
 

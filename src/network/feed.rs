@@ -10,9 +10,7 @@ use crate::design::model::RowId;
 pub struct FeedModel {
     /// A switch whose centre is at most this far from a true strap's needs vias only.
     pub direct_reach: Dbu,
-    /// The vias from such a switch up to the strap.
-    pub direct: Ohms,
-    /// The vias from any other switch up to its feeder.
+    /// The vias from a switch up to its feeder.
     pub at_switch: Ohms,
     pub feeder_per_micron: Ohms,
     /// The vias from a feeder up to the strap.

@@ -9,7 +9,8 @@ use crate::base::units::Ohms;
 use crate::design::gated::Driver;
 
 /// A header two rows high, with its virtual pin on the rail in its middle, and two inputs.
-const TALL_HEADER: &str = "MACRO TALL_HEADER CLASS CORE ; SIZE 1 BY 2.8 ; SITE demo_site ;
+const TALL_HEADER: &str = "SITE double CLASS CORE ; SIZE 0.2 BY 2.8 ; END double
+MACRO TALL_HEADER CLASS CORE ; SIZE 1 BY 2.8 ; SITE double ;
   PIN VSS USE GROUND ; PORT LAYER metal1 ; RECT 0 -0.085 1 0.085 ; RECT 0 2.715 1 2.885 ; END END VSS
   PIN VDD USE POWER ; PORT LAYER metal1 ; RECT 0 1.315 1 1.485 ; END END VDD
   PIN VDDG USE POWER ; PORT LAYER metal1 ; RECT 0.1 0.8 0.9 1 ; RECT 0.1 1.8 0.9 2 ; END END VDDG
@@ -89,7 +90,7 @@ fn each_style_has_its_ports_and_drivers() {
         );
     };
     check(ControlStyle::Daisy, "sleep sleep_ack", 1);
-    check(ControlStyle::Star, "sleep sleep_ack", 4);
+    check(ControlStyle::Chains(4), "sleep sleep_ack", 4);
     check(ControlStyle::Chains(2), "sleep sleep_ack", 2);
     check(
         ControlStyle::TwoStage { weak: vec![0, 1], chains: 2 },
@@ -131,6 +132,7 @@ fn a_tall_switch_stands_astride_its_rail() {
     assert_eq!(spans, [(2800, 8400), (8400, 14000), (14000, 19600)]);
     assert_eq!(gated.supply_of("rowgate_switch_1", "VDD"), "VDD_SW_1");
     assert_eq!(gated.supply_of("rowgate_switch_1", "VDDG"), "VDD");
+    assert!(gated.warned("switch-site"));
 }
 
 #[test]
