@@ -42,14 +42,14 @@ fn the_eco_and_the_def_give_one_sound_layout() {
 #[test]
 fn an_eco_replaces_an_earlier_gating() {
     let Some(folder) = folder() else { return };
-    folder.gate("adder4", &format!("{QUICK} --emit eco --topology rail"));
+    folder.gate("adder4", &format!("{QUICK} --emit eco --gate header"));
     folder.write("first.def", folder.read("out.def"));
     let again = format!("insert first.def -o again.def {LIBRARIES} --lef out.cells.lef");
     folder.run(&format!("{again} --sdc adder4.sdc {QUICK} --redo --emit eco")).exits(0);
     let by_eco = format!("{}; source out.eco.tcl; source again.eco.tcl", load("adder4"));
     openroad(&folder, &format!("{by_eco}; {CHECK}; write_def by_eco.def")).exits(0);
     folder.run("check by_eco.def --lef demo.lef --lef out.cells.lef").exits(0);
-    assert!(!folder.read("by_eco.def").contains("VSS_SW_"), "a rail's own net is left");
+    assert!(!folder.read("by_eco.def").contains("VDD_SW"), "the headers' net is left");
 }
 
 #[test]

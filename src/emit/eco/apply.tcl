@@ -38,7 +38,6 @@ namespace eval ::rowgate::eco {
 
     # A buffer added to the control chain would stand on a virtual rail, and sleep with it.
     foreach {name -} $new_nets { [net $name] setDoNotTouch 1 }
-    foreach {name - - - - -} $new_instances { [instance $name] setDoNotTouch 1 }
   }
 
   proc fail {message} { error "rowgate ECO: $message" }
@@ -105,7 +104,10 @@ namespace eval ::rowgate::eco {
       if {[[ord::get_db] findMaster $name] ne "NULL"} { continue }
       if {![file exists $stem.lef]} { fail "there is no cell $name; read its LEF first" }
       read_lef $stem.lef
-      if {[file exists $stem.lib] && [llength [get_libs -quiet *]] > 0} { read_liberty $stem.lib }
+      set is_timed [expr {[llength [get_libs -quiet *]] > 0}]
+      if {$is_timed && [file exists $stem.lib] && [get_lib_cells -quiet */$name] eq ""} {
+        read_liberty $stem.lib
+      }
       return
     }
   }
