@@ -3,7 +3,7 @@
 The library's netlists name FreePDK45's low-threshold devices, which switch about twice as fast as
 its tables say, and pass twice their short-circuit charge. The tables fit the general-purpose NMOS
 as it is, and a PMOS of about half the drive. So the netlists are run on the general-purpose models,
-each with its current scaled until one inverter has the tables' slew. No design takes part in the fit.
+each with its current scaled until one inverter has the tables' slew. No design enters the fit.
 """
 
 import gzip
@@ -12,6 +12,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from . import ngspice
+from .table import Table
 
 SUPPLY = 1.1
 # Where the tables measure a slew, as shares of the supply.
@@ -75,10 +76,14 @@ def scaled(pdk: Path, kind: str, scale: float) -> str:
     return text
 
 
-def delay_ratio(pdk: Path, devices: Devices) -> list[float]:
-    """For each of a few cells, its simulated delay over that of its tables."""
-    ratios = [against_tables(pdk, devices, cell) for cell in CELLS]
-    return [(ratio["cell_rise"] + ratio["cell_fall"]) / 2 for ratio in ratios]
+def comparison(pdk: Path, fitted: Devices, scales: dict[str, float]) -> Table:
+    drives = ", ".join(f"{kind} current times {scale:.2f}" for kind, scale in scales.items())
+    table = Table(f"Simulated delay over Liberty's ({drives})", ("Models", *CELLS))
+    for devices in (stock(pdk), fitted):
+        ratios = (against_tables(pdk, devices, cell) for cell in CELLS)
+        delays = ((ratio["cell_rise"] + ratio["cell_fall"]) / 2 for ratio in ratios)
+        table.rows.append((devices.name, *(f"{delay:.2f}" for delay in delays)))
+    return table
 
 
 def against_tables(pdk: Path, devices: Devices, cell: str) -> dict[str, float]:

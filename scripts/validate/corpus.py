@@ -1,0 +1,56 @@
+"""Runs rowgate on a design of the corpus."""
+
+import json
+import subprocess
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+
+@dataclass(frozen=True)
+class Gated:
+    """The outputs of one run."""
+
+    stem: Path
+
+    def read(self, suffix: str) -> str:
+        return self.file(suffix).read_text()
+
+    def file(self, suffix: str) -> Path:
+        return Path(f"{self.stem}.{suffix}")
+
+    def figure(self, key: str) -> float:
+        """The number at a dotted key of the report."""
+        found: Any = json.loads(self.read("json"))
+        for part in key.split("."):
+            found = found[part]
+        return float(found)
+
+
+@dataclass(frozen=True)
+class Corpus:
+    rowgate: Path
+    folder: Path
+    scratch: Path
+
+    def pdk(self, design: str) -> Path:
+        """`design` is a platform and a name, such as `nangate45/gcd`."""
+        return self.folder / "pdk" / design.split("/")[0]
+
+    def libraries(self, design: str) -> list[Path]:
+        return sorted(self.pdk(design).glob("*.lib*"))
+
+    def sdc(self, design: str) -> Path:
+        return self.folder / "designs" / f"{design}.sdc"
+
+    def insert(self, design: str, label: str, *flags: str) -> Gated:
+        gated = Gated(self.scratch / f"{design.replace('/', '-')}-{label}")
+        placed = next((self.folder / "designs").glob(f"{design}.def*"))
+        command = [str(self.rowgate), "insert", str(placed), "-o", str(gated.file("def"))]
+        command += [f"--lef={lef}" for lef in sorted(self.pdk(design).glob("*.lef"))]
+        command += [f"--lib={library}" for library in self.libraries(design)]
+        command += [f"--sdc={self.sdc(design)}", *flags]
+        done = subprocess.run(command, capture_output=True, text=True, check=False)
+        if done.returncode != 0:
+            raise RuntimeError(f"rowgate failed on {design}:\n{done.stdout}{done.stderr}")
+        return gated
