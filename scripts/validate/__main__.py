@@ -9,11 +9,11 @@ import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
-from . import average, bounce, devices, plot
+from . import average, bounce, devices, plot, sleep
 from .corpus import Corpus
 from .table import Table
 
-PARTS = ("network", "transistors", "average", "stock")
+PARTS = ("network", "transistors", "wake", "recycling", "average", "stock")
 NETWORKS = ["nangate45/c880", "nangate45/gcd", "sky130hd/c432"]
 SMALL = [f"nangate45/{name}" for name in ("alu74181", "c432", "c880", "gcd")]
 AVERAGED = [*SMALL, "sky130hd/c432", "sky130hd/gcd", "ihp-sg13g2/gcd", "asap7/gcd"]
@@ -23,15 +23,19 @@ def tables(corpus: Corpus, parts: list[str], quick: bool, picture: Path | None) 
     pdk = corpus.pdk(SMALL[0])
     cases = [(design, gate) for design in SMALL for gate in ("footer", "header")]
     cases = cases[:1] if quick else cases
+    matched, scales = devices.matched(pdk, corpus.scratch)
     if "network" in parts:
         yield bounce.networks(corpus, NETWORKS)
     if "transistors" in parts:
-        matched, scales = devices.matched(pdk, corpus.scratch)
         yield devices.comparison(pdk, matched, scales)
         table, points = bounce.transistors(corpus, matched, cases)
         if picture is not None:
             picture.write_text(plot.svg(points))
         yield table
+    if "wake" in parts:
+        yield sleep.wake_ups(corpus, matched, cases)
+    if "recycling" in parts:
+        yield sleep.recycling(corpus, matched, SMALL[:1] if quick else SMALL)
     if "average" in parts:
         yield average.currents(corpus, AVERAGED)
     if "stock" in parts:

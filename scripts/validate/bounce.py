@@ -4,11 +4,9 @@ import re
 from dataclasses import dataclass
 
 from . import ngspice
-from .corpus import Corpus
+from .corpus import LIMIT_PCT, Corpus
 from .devices import Devices
 from .table import Table
-
-LIMIT_PCT = 5.0
 
 
 @dataclass(frozen=True)
@@ -40,8 +38,7 @@ def transistors(
     table = Table(f"Transistors, {devices.name} models", ("Design", "Gate", *peaks, *delays))
     points = []
     for design, gate in cases:
-        flags = (f"--gate={gate}", f"--max-slowdown={LIMIT_PCT}%", "--emit=spice", *devices.flags())
-        gated = corpus.insert(design, f"{gate}-{devices.name}", *flags)
+        gated = corpus.transistors(design, gate, devices)
         deck = gated.read("cycles.sp")
         found = ngspice.run(deck)
         cycles = [

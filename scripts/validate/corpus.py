@@ -2,9 +2,13 @@
 
 import json
 import subprocess
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
+
+from .devices import Devices
+
+LIMIT_PCT = 5.0
 
 
 @dataclass(frozen=True)
@@ -32,6 +36,7 @@ class Corpus:
     rowgate: Path
     folder: Path
     scratch: Path
+    finished: set[Gated] = field(default_factory=set)
 
     def pdk(self, design: str) -> Path:
         """`design` is a platform and a name, such as `nangate45/gcd`."""
@@ -43,8 +48,15 @@ class Corpus:
     def sdc(self, design: str) -> Path:
         return self.folder / "designs" / f"{design}.sdc"
 
+    def transistors(self, design: str, gate: str, devices: Devices) -> Gated:
+        """With the transistor-level decks."""
+        flags = (f"--gate={gate}", f"--max-slowdown={LIMIT_PCT}%", "--emit=spice", *devices.flags())
+        return self.insert(design, f"{gate}-{devices.name}", *flags)
+
     def insert(self, design: str, label: str, *flags: str) -> Gated:
         gated = Gated(self.scratch / f"{design.replace('/', '-')}-{label}")
+        if gated in self.finished:
+            return gated
         placed = next((self.folder / "designs").glob(f"{design}.def*"))
         command = [str(self.rowgate), "insert", str(placed), "-o", str(gated.file("def"))]
         command += [f"--lef={lef}" for lef in sorted(self.pdk(design).glob("*.lef"))]
@@ -53,4 +65,5 @@ class Corpus:
         done = subprocess.run(command, capture_output=True, text=True, check=False)
         if done.returncode != 0:
             raise RuntimeError(f"rowgate failed on {design}:\n{done.stdout}{done.stderr}")
+        self.finished.add(gated)
         return gated

@@ -73,7 +73,8 @@ def scaled(pdk: Path, kind: str, scale: float) -> str:
         if found is None:
             raise ValueError(f"{kind}_VTG has no {name}")
         text = text.replace(found[0], f"{name} = {float(found[1]) * factor:.6g}")
-    return text
+    # The gate and substrate networks matter at radio frequencies, and triple the circuit's nodes.
+    return re.sub(r"\b(rgatemod|rbodymod)\s*=\s*1", r"\1 = 0", text)
 
 
 def comparison(pdk: Path, fitted: Devices, scales: dict[str, float]) -> Table:

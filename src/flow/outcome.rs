@@ -6,7 +6,7 @@ use crate::base::geometry::Rect;
 use crate::base::message::Result;
 use crate::emit;
 use crate::emit::report::{self, Report};
-use crate::emit::spice::Transistors;
+use crate::emit::spice::{Sleep, Transistors};
 use crate::network::measurement::Measurement;
 use crate::verify::Fault;
 
@@ -41,11 +41,32 @@ impl Outcome {
             };
             files.push((kind.suffix(), text.into_bytes()));
         }
-        let (cells, models) = (&context.job.spice_cells, &context.job.spice_models);
-        if context.settings.emit.contains(&Emit::Spice) && !cells.is_empty() {
-            let transistors = Transistors { library: &context.libraries.library, cells, models };
-            files.push(("cycles.sp", emit::spice::cycles(measured, transistors)?.into_bytes()));
+        if context.settings.emit.contains(&Emit::Spice) && !context.job.spice_cells.is_empty() {
+            let decks = transistor_decks(context, measured, &report)?;
+            files.extend(decks.into_iter().map(|(suffix, deck)| (suffix, deck.into_bytes())));
         }
         Ok(Self { report, files, faults: Vec::new() })
     }
+}
+
+/// Sleep needs the switches' control buffers, which we know only for the cells that we generate.
+fn transistor_decks(
+    context: &Context,
+    measured: &Measurement,
+    report: &Report,
+) -> Result<Vec<(&'static str, String)>> {
+    let (cells, models) = (&context.job.spice_cells, &context.job.spice_models);
+    let transistors = Transistors { library: &context.libraries.library, cells, models };
+    let mut decks = vec![("cycles.sp", emit::spice::cycles(measured, transistors)?)];
+    if let Some(cells) =
+        context.cells.as_ref().filter(|_| context.settings.gating.switch_cell.is_empty())
+    {
+        let wire = &context.profile.signal_wire;
+        let sleep = Sleep::new(measured, transistors, &cells.generated, wire, &report.wake);
+        decks.push(("wake.sp", sleep.wake_up()?));
+        if let Some(recycling) = &report.recycling {
+            decks.push(("recycle.sp", sleep.recycling(recycling)?));
+        }
+    }
+    Ok(decks)
 }

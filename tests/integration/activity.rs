@@ -66,7 +66,7 @@ fn a_bad_recording_stops_the_run() {
     folder.write("short.fst", &FST[..FST.len() / 2]);
     for (flags, message) in [
         ("--saif run.saif --scope cpu", "its largest are `tb/dut`"),
-        ("--saif short.saif", "short.saif:7"),
+        ("--saif short.saif", "short.saif:6"),
         ("--saif demo.lib", "Liberty"),
         ("--vcd odd.vcd", "not a readable VCD"),
         ("--vcd short.fst", "not a readable VCD"),

@@ -79,8 +79,8 @@ fn the_transistor_deck_holds_every_cell_and_switch() {
     assert_eq!(deck.matches("\nXw").count() as f64, figure(&report, "switches.count"));
     if let Some(output) = simulate(&folder, "out.cycles.sp") {
         assert!(printed(&output, "\npeak_mv_0") > 1.0, "{output}");
-        assert!(printed(&output, "\npeak_mv_6") > printed(&output, "reference_peak_mv_6"));
-        assert!(printed(&output, "\ndelay_ps_6") > printed(&output, "reference_delay_ps_6"));
+        assert!(printed(&output, "\npeak_mv_4") > printed(&output, "reference_peak_mv_4"));
+        assert!(printed(&output, "\ndelay_ps_4") > printed(&output, "reference_delay_ps_4"));
     }
 }
 

@@ -13,17 +13,20 @@ use super::remark;
 use crate::base::message::{Error, Result, some_of};
 use crate::base::sets::DisjointSets;
 use crate::design::library::Library;
-use crate::design::model::{Binding, InstanceId};
-use crate::design::technology::{PinId, Polarity};
+use crate::design::model::{Binding, InstanceId, NetId, Terminal};
+use crate::design::technology::{Direction, PinId, Polarity};
 use crate::format::source::Source;
 use crate::format::spice::Definitions;
 use crate::network::circuit::{Circuit, Node, SUPPLY};
 use crate::network::measurement::Measurement;
+use crate::network::taps::Tap;
 
 /// The subcircuits of the sleep transistors, by `Polarity`, with the ports `d g s b` and a width `w`.
-const SWITCH_DEVICES: [&str; 2] = ["rowgate_nmos", "rowgate_pmos"];
+pub const SWITCH_DEVICES: [&str; 2] = ["rowgate_nmos", "rowgate_pmos"];
 /// By `Polarity`.
 pub const TRUE_NODES: [&str; 2] = ["0", "vdd"];
+/// Tolerances of a tenth of a millivolt, and no time spent on quiet transistors.
+pub const OPTIONS: &str = ".options bypass=1 reltol=3e-3 vntol=1e-4\n";
 
 /// What a transistor-level deck needs beyond the layout. The sources are named by absolute path.
 #[derive(Clone, Copy)]
@@ -46,7 +49,7 @@ impl<'a> Bench<'a> {
     }
 
     /// The included files, the supply, and the sleep transistors' subcircuits.
-    pub fn preamble(&self) -> Result<String> {
+    pub fn preamble(&self, devices: impl IntoIterator<Item = Polarity>) -> Result<String> {
         let mut text = String::new();
         for Source { name, .. } in self.transistors.models.iter().chain(self.transistors.cells) {
             if name.contains(|c: char| c.is_control() || "\"$;".contains(c))
@@ -57,16 +60,15 @@ impl<'a> Bench<'a> {
             }
             _ = writeln!(text, ".include \"{name}\"");
         }
-        for polarity in
-            self.measured.cells.iter().map(|cell| cell.polarity).collect::<IndexSet<_>>()
-        {
+        for polarity in IndexSet::<_>::from_iter(devices) {
             text += &self.switch_device(polarity)?;
         }
         _ = writeln!(text, ".temp 25\nVdd vdd 0 {:.4}", self.measured.model.supply.0);
         Ok(text)
     }
 
-    /// Unless the user's files define it: their model of highest threshold, at the cells' length.
+    /// Unless the user's files define it: their model of highest threshold, at the cells' length,
+    /// with a drain and a source two lengths long, as the technology profiles are measured.
     fn switch_device(&self, polarity: Polarity) -> Result<String> {
         let (name, found) = (SWITCH_DEVICES[polarity as usize], &self.definitions);
         if found.subcircuits.contains_key(name) {
@@ -75,8 +77,8 @@ impl<'a> Bench<'a> {
         let models = found.models.iter().filter(|m| m.is_nmos == (polarity == Polarity::Ground));
         match (models.max_by(|a, b| a.threshold_v.total_cmp(&b.threshold_v)), &found.gate_length) {
             (Some(model), Some(length)) => Ok(format!(
-                ".subckt {name} d g s b w=1u\nM1 d g s b {} w={{w}} l={length}\n\
-                 + nf={{max(1, floor(w / 1u))}}\n.ends\n",
+                ".subckt {name} d g s b w=1u l={length}\nM1 d g s b {} w={{w}} l={{l}}\n\
+                 + ad={{2*l*w}} as={{2*l*w}} pd={{2*w+4*l}} ps={{2*w+4*l}} nf={{max(1, floor(w / 1u))}}\n.ends\n",
                 model.name
             )),
             _ => Err(Error::new("spice-switch", "the SPICE files have no model for the switches")
@@ -150,7 +152,7 @@ impl<'a> Bench<'a> {
     pub fn rail(&self, instance: InstanceId, polarity: Polarity) -> String {
         let mut taps = self.measured.model.evaluator.taps.of_cell(instance);
         let tap = taps.find(|&(rail, _)| rail == polarity).map_or(SUPPLY, |(_, tap)| tap);
-        node(tap, polarity)
+        node(tap, TRUE_NODES[polarity as usize])
     }
 
     /// The rails' own capacitance: the cells bring theirs with their transistors.
@@ -167,8 +169,14 @@ impl<'a> Bench<'a> {
         metal_ff.into_iter().enumerate().map(line).collect()
     }
 
-    /// The wires of `circuit`, and its switches as transistors. `gate` names a switch's gate node.
-    pub fn grid(&self, circuit: &Circuit, gate: impl Fn(usize, Polarity) -> String) -> String {
+    /// The wires of `circuit`, and its switches as transistors. `gate` names a switch's gate node,
+    /// and `feeds` the nodes that stand for the true supplies.
+    pub fn grid(
+        &self,
+        circuit: &Circuit,
+        feeds: [&str; 2],
+        gate: impl Fn(usize, Polarity) -> String,
+    ) -> String {
         let mut joined = DisjointSets::new(circuit.nodes as usize);
         for branch in circuit.branches().filter(|branch| !branch.ends.contains(&SUPPLY)) {
             joined.join(branch.ends[0] as usize, branch.ends[1] as usize);
@@ -180,12 +188,12 @@ impl<'a> Bench<'a> {
         for (index, wire) in circuit.wires.iter().enumerate() {
             let inner = wire.ends[0].min(wire.ends[1]) as usize;
             let Some(&polarity) = polarities.get(&joined.find(inner)) else { continue };
-            let [from, to] = wire.ends.map(|end| node(end, polarity));
+            let [from, to] = wire.ends.map(|end| node(end, feeds[polarity as usize]));
             _ = writeln!(text, "R{index} {from} {to} {:.5e}", 1e3 / wire.millisiemens());
         }
         for (index, (switch, cell)) in circuit.switches.iter().zip(&self.measured.cells).enumerate()
         {
-            let [drain, source] = switch.ends.map(|end| node(end, cell.polarity));
+            let [drain, source] = switch.ends.map(|end| node(end, feeds[cell.polarity as usize]));
             let (gate, device) =
                 (gate(index, cell.polarity), SWITCH_DEVICES[cell.polarity as usize]);
             _ = writeln!(
@@ -195,6 +203,37 @@ impl<'a> Bench<'a> {
             );
         }
         text
+    }
+
+    /// Whether logic reads the net, and none drives it.
+    pub fn is_undriven(&self, net: NetId) -> bool {
+        let mut directions = self.logic_pins(net).peekable();
+        directions.peek().is_some() && directions.all(|direction| direction != Direction::Output)
+    }
+
+    pub fn driven_nets(&self) -> impl Iterator<Item = NetId> {
+        let driven = |&net: &NetId| self.logic_pins(net).any(|way| way == Direction::Output);
+        self.measured.model.design.nets.ids().filter(driven)
+    }
+
+    fn logic_pins(&self, net: NetId) -> impl Iterator<Item = Direction> {
+        let model = &self.measured.model;
+        model.design.nets[net].terminals.iter().filter_map(|&end| match end {
+            Terminal::Pin(cell, pin) if model.evaluator.timer.is_timed(cell) => {
+                Some(model.design.master(cell).pins[pin].direction)
+            }
+            _ => None,
+        })
+    }
+
+    /// Initial conditions with every rail at its supply, or else drifted to the other one.
+    pub fn initial_rails(&self, awake: bool) -> String {
+        let model = &self.measured.model;
+        let condition = |(at, tap): (usize, &Tap)| {
+            let is_high = awake == (tap.polarity == Polarity::Power);
+            format!(".ic v(n{at})={:.4}\n", if is_high { model.supply.0 } else { 0.0 })
+        };
+        model.evaluator.taps.taps.iter().enumerate().map(condition).collect()
     }
 
     /// For each tap that has cells, an expression of its drop from the true supply.
@@ -207,8 +246,8 @@ impl<'a> Bench<'a> {
     }
 }
 
-fn node(node: Node, polarity: Polarity) -> String {
-    if node == SUPPLY { TRUE_NODES[polarity as usize].to_owned() } else { format!("n{node}") }
+fn node(node: Node, supply: &str) -> String {
+    if node == SUPPLY { supply.to_owned() } else { format!("n{node}") }
 }
 
 /// For the well ports that a LEF may leave out.

@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use super::bench::{Bench, TRUE_NODES, Transistors};
+use super::bench::{Bench, OPTIONS, TRUE_NODES, Transistors};
 use super::stimulus::Stimulus;
 use super::{peak_commands, remark};
 use crate::base::message::Result;
@@ -11,10 +11,10 @@ use crate::design::model::NetId;
 use crate::network::measurement::Measurement;
 
 /// Cycles taken as they come, so that our own figures do not choose them all.
-const PLAIN_CYCLES: usize = 5;
-const SLOW_CYCLES: usize = 2;
+const PLAIN_CYCLES: usize = 3;
+const SLOW_CYCLES: usize = 1;
 /// The search for slow cycles simulates this many cells, over all its cycles.
-const SEARCH_BUDGET: usize = 20_000_000;
+const SEARCH_BUDGET: usize = 4_000_000;
 
 /// One transient run.
 struct Run {
@@ -29,23 +29,25 @@ pub fn cycles(measured: &Measurement, transistors: Transistors) -> Result<String
     let runs = runs(measured);
     let mut deck = format!(
         "* {}: transistor-level cycles, from rowgate\n\
-         * Cycle 0 has the report's peak. The last are the slowest found, and are run ungated too.\n\
-         .param cycle=0 gated=1\n{}{}{}",
+         * Cycle 0 has the report's peak. The last is the slowest found, and is run ungated too.\n\
+         .param cycle=0 gated=1\n{OPTIONS}{}{}{}{}",
         remark(&measured.model.design.name),
-        bench.preamble()?,
+        bench.preamble(measured.cells.iter().map(|cell| cell.polarity))?,
         bench.logic(&stimulus.rewired)?,
         bench.rail_metal(),
+        bench.initial_rails(true),
     );
     let on = |_, polarity| TRUE_NODES[1 - polarity as usize].to_owned();
     let reference = measured.model.evaluator.taps.reference_circuit();
-    let (gated, ungated) = (bench.grid(&measured.circuit, on), bench.grid(&reference, on));
+    let (gated, ungated) =
+        (bench.grid(&measured.circuit, TRUE_NODES, on), bench.grid(&reference, TRUE_NODES, on));
     _ = write!(deck, ".if (gated == 1)\n{gated}.else\n{ungated}.endif\n");
     for (index, run) in runs.iter().enumerate() {
         _ = write!(deck, ".if (cycle == {index})\n{}.endif\n", stimulus.sources(run.cycle));
     }
     deck += ".control\nset num_threads=1\n";
     for (index, run) in runs.iter().enumerate() {
-        deck += &commands(&bench, stimulus.origin_ps, index, run);
+        deck += &commands(&bench, &stimulus, index, run);
     }
     Ok(deck + "quit\n.endc\n.end\n")
 }
@@ -73,19 +75,20 @@ fn runs(measured: &Measurement) -> Vec<Run> {
         .collect()
 }
 
-fn commands(bench: &Bench, origin_ps: f32, index: usize, run: &Run) -> String {
+fn commands(bench: &Bench, stimulus: &Stimulus, index: usize, run: &Run) -> String {
     let Measurement { model, circuit, .. } = bench.measured;
     let evaluator = &model.evaluator;
     let loads = evaluator.loads(&[run.cycle]);
     let peaks = evaluator.peaks(&evaluator.transient(circuit), &[&loads[0]]);
     let span = evaluator.currents.span_ps();
-    let step_ps = evaluator.axis.step_ps;
+    let (origin_ps, step_ps) = (stimulus.origin_ps, stimulus.step_ps());
     // Room for transistors that are slower than their library says.
     let (start_ps, end_ps) = (origin_ps + span.start, origin_ps + 1.1 * span.end);
+    let start = if stimulus.needs_operating_point() { "" } else { " uic" };
     let simulate = |gated: u8, prefix: &str| {
         let mut text = format!(
             "alterparam cycle={index}\nalterparam gated={gated}\nreset\n\
-             tran {step_ps:.3}p {end_ps:.3}p {start_ps:.3}p {step_ps:.3}p\n{}\
+             tran {step_ps:.3}p {end_ps:.3}p {start_ps:.3}p {step_ps:.3}p{start}\n{}\
              echo \"{prefix}peak_mv_{index} = $&peak\"\n",
             peak_commands(bench.drops())
         );

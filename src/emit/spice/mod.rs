@@ -5,6 +5,7 @@
 mod bench;
 mod cycles;
 mod network;
+mod sleep;
 mod stimulus;
 
 use std::fmt::Write;
@@ -12,6 +13,7 @@ use std::fmt::Write;
 pub use self::bench::Transistors;
 pub use self::cycles::cycles;
 pub use self::network::network;
+pub use self::sleep::Sleep;
 
 /// A user's text, fit for a title or a comment.
 fn remark(text: &str) -> String {
@@ -21,9 +23,10 @@ fn remark(text: &str) -> String {
 }
 
 /// A piecewise-linear waveform of `(picoseconds, value)`, wrapped over lines.
-fn pwl(points: impl IntoIterator<Item = (f32, f32)>) -> String {
+fn pwl<T: Into<f64>>(points: impl IntoIterator<Item = (T, T)>) -> String {
     let mut text = "pwl(".to_owned();
     for (index, (time_ps, value)) in points.into_iter().enumerate() {
+        let (time_ps, value): (f64, f64) = (time_ps.into(), value.into());
         let gap = match index {
             0 => "",
             _ if index % 6 == 0 => "\n+ ",

@@ -7,17 +7,16 @@
 use std::fmt::Write;
 
 use indexmap::IndexMap;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::bench::Bench;
-use super::pwl;
 use crate::current::CycleId;
 use crate::current::replay::{IdealPin, Origin, Setting};
 use crate::design::library::{
     Cell, CellPinId, Edge, Function, PinDirection, Storage, StorageKind, Views,
 };
-use crate::design::model::{Binding, InstanceId, NetId, Terminal};
-use crate::design::technology::{Direction, PinId, Polarity};
+use crate::design::model::{Binding, InstanceId, NetId};
+use crate::design::technology::{PinId, Polarity};
 
 /// Quiet time before the first pulse of a cycle.
 const MARGIN_PS: f32 = 10.0;
@@ -60,7 +59,7 @@ impl<'a> Stimulus<'a> {
             bench,
             views: bench.transistors.library.views(&model.design.tech),
             volts: model.supply.0 as f32,
-            origin_ps: MARGIN_PS - span.start + loading_ps,
+            origin_ps: MARGIN_PS + loading_ps - span.start,
             loading_ps,
             rewired: FxHashMap::default(),
         };
@@ -70,17 +69,33 @@ impl<'a> Stimulus<'a> {
         stimulus
     }
 
+    /// Registers have no one operating point, and their loading pulse leaves time to settle without.
+    pub fn needs_operating_point(&self) -> bool {
+        self.loading_ps == 0.0
+    }
+
+    /// The longest time step that still follows the fastest source.
+    pub fn step_ps(&self) -> f32 {
+        let currents = &self.bench.measured.model.evaluator.currents;
+        let settings = currents.settings(CycleId { seed: 0, index: 0 });
+        let outside =
+            settings.iter().filter(|setting| !matches!(setting.origin, Origin::Cell { .. }));
+        outside.flat_map(|setting| setting.ramp_ps).fold(currents.period_ps() / 16.0, f32::min)
+            / 4.0
+    }
+
     pub fn sources(&self, cycle: CycleId) -> String {
         let currents = &self.bench.measured.model.evaluator.currents;
         let settings = currents.settings(cycle);
+        let driven: FxHashSet<_> = self.bench.driven_nets().collect();
         let mut text = String::new();
-        for setting in settings.iter().filter(|setting| self.is_undriven(setting.net)) {
-            _ = writeln!(text, "Vs{0} s{0} 0 {1}", setting.net.0, self.waveform(setting, 0.0));
+        for setting in settings.iter().filter(|setting| self.bench.is_undriven(setting.net)) {
+            _ = writeln!(text, "Bs{0} s{0} 0 v = {1}", setting.net.0, self.waveform(setting, 0.0));
         }
-        // With the settled levels as a start, the operating point takes a few steps, not hundreds.
+        // With the settled levels given, the operating point takes a few steps, not hundreds.
         let mut simulator = currents.simulator();
         simulator.cycle(cycle, &mut Vec::new());
-        for (net, level) in simulator.levels_before().filter(|&(net, _)| !self.is_undriven(net)) {
+        for (net, level) in simulator.levels_before().filter(|(net, _)| driven.contains(net)) {
             _ = writeln!(text, ".ic v(s{})={}", net.0, if level { self.volts } else { 0.0 });
         }
         let of_net: FxHashMap<_, _> =
@@ -92,18 +107,6 @@ impl<'a> Stimulus<'a> {
             text += &self.forcing(&self.rewired[&key], &forced);
         }
         text
-    }
-
-    /// Whether logic reads the net, and none drives it.
-    fn is_undriven(&self, net: NetId) -> bool {
-        let model = &self.bench.measured.model;
-        let mut directions = model.design.nets[net].terminals.iter().filter_map(|&end| match end {
-            Terminal::Pin(cell, pin) if model.evaluator.timer.is_timed(cell) => {
-                Some(model.design.master(cell).pins[pin].direction)
-            }
-            _ => None,
-        });
-        directions.all(|direction| direction != Direction::Output)
     }
 
     /// The cycle's own transitions, each as the level that it reaches.
@@ -132,13 +135,13 @@ impl<'a> Stimulus<'a> {
             let start_ps = self.origin_ps + at_ps - ramp_ps / 2.0;
             [(start_ps, volts(!level)), (start_ps + ramp_ps, volts(level))]
         });
-        pwl(std::iter::once((0.0, volts(before))).chain(corners))
+        curve(std::iter::once((0.0, volts(before))).chain(corners))
     }
 
     /// The pin's own clock, and the current of the tree that would drive it.
     fn ideal_clock(&self, ideal: &IdealPin, setting: &Setting) -> String {
         let node = &self.rewired[&(ideal.instance, ideal.pin)];
-        let mut text = format!("V{node} {node} 0 {}\n", self.waveform(setting, ideal.lag_ps));
+        let mut text = format!("B{node} {node} 0 v = {}\n", self.waveform(setting, ideal.lag_ps));
         for rail in Polarity::BOTH {
             let corners = Self::moves(setting).flat_map(|level| {
                 let edge = Edge::to(level) as usize;
@@ -150,8 +153,8 @@ impl<'a> Stimulus<'a> {
             let own = self.bench.rail(ideal.instance, rail);
             let ends =
                 if rail == Polarity::Ground { format!("vdd {own}") } else { format!("{own} 0") };
-            let waveform = pwl(std::iter::once((0.0, 0.0)).chain(corners));
-            _ = writeln!(text, "I{node}_{} {ends} {waveform}", rail as usize);
+            let waveform = curve(std::iter::once((0.0, 0.0)).chain(corners));
+            _ = writeln!(text, "B{node}_{} {ends} i = {waveform}", rail as usize);
         }
         text
     }
@@ -161,16 +164,16 @@ impl<'a> Stimulus<'a> {
         let change = (after, forced.clocked_ps - self.loading_ps / 4.0, forced.ramp_ps);
         let waveform = self.ramps(before, (before != after).then_some(change).into_iter());
         let Some((at_ps, NetId(net), ff)) = forced.release else {
-            return format!("V{node} {node} 0 {waveform}\n");
+            return format!("B{node} {node} 0 v = {waveform}\n");
         };
-        let share = pwl([
+        let share = curve([
             (0.0, 0.0),
             (self.origin_ps + at_ps, 0.0),
             (self.origin_ps + at_ps + forced.ramp_ps, 1.0),
         ]);
         format!(
-            "Vf{node} f{node} 0 {waveform}\nVr{node} r{node} 0 {share}\nC{node} s{net} 0 {ff:.4}f\n\
-             B{node} {node} 0 v = v(f{node}) + v(r{node}) * (v(s{net}) - v(f{node}))\n"
+            "C{node} s{net} 0 {ff:.4}f\nBr{node} r{node} 0 v = {share}\n\
+             B{node} {node} 0 v = v(r{node}) * v(s{net}) + (1 - v(r{node})) * {waveform}\n"
         )
     }
 
@@ -230,4 +233,15 @@ fn loading_levels(
     let level =
         |at: usize, value| at < MAX_FORCED_PINS && if value { high } else { low } >> at & 1 == 1;
     pins.iter().enumerate().map(|(at, &pin)| (pin, values.map(|value| level(at, value)))).collect()
+}
+
+/// A piecewise-linear function of time that keeps its last value. A plain source would make ngspice
+/// restart with tiny steps at every corner, and each register has corners of its own.
+fn curve(points: impl IntoIterator<Item = (f32, f32)>) -> String {
+    let (mut text, mut last) = ("pwl(time".to_owned(), 0.0);
+    for (time_ps, value) in points {
+        _ = write!(text, ", {time_ps:.3}p, {value:.4e}");
+        last = value;
+    }
+    format!("{text}, 1, {last:.4e})")
 }
