@@ -57,6 +57,7 @@ pub fn rails(
 /// The plan of `banks` with its recycling cells, and how its switches are turned on.
 pub fn plan(context: &Context, problem: &Problem, banks: &[Bank]) -> Result<(Plan, ControlStyle)> {
     let (family, wake) = (&context.family(problem.design), &context.settings.wake);
+    context.progress.stage("plan sleep");
     let mut banks = banks.to_vec();
     let style = control::choose(problem, family, &mut banks, &demands(context.settings)?);
     let mut plan = problem.sizes.plan(&banks);
@@ -86,6 +87,7 @@ pub fn report(
     report: &mut Report,
     warnings: &mut Warnings,
 ) {
+    context.progress.stage("wake up");
     let cycle = SleepCycle::of(measured, &context.profile, &context.family(&measured.model.design));
     report.wake = Wake::of(&cycle, &measured.gated, &report.leakage);
     report.recycling = Recycling::of(&cycle, context.settings.wake.sleep_time);
