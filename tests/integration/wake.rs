@@ -2,13 +2,25 @@
 
 use serde_json::Value;
 
-use crate::support::{Folder, figure};
+use crate::support::{Folder, QUICK, Run, figure};
 
 const DESIGN: &str = "multiplier6";
+/// Separate rails in bands need wide switches, and the design is small.
+const ROOMY: &str = "--max-slowdown 15%";
 
+fn insert(folder: &Folder, flags: &str) -> Run {
+    folder.insert(DESIGN, &format!("{QUICK} {ROOMY} {flags}"))
+}
+
+fn report(folder: &Folder, flags: &str) -> Value {
+    insert(folder, flags).exits(0);
+    folder.json("out.json")
+}
+
+/// The report, which `analyze` must repeat.
 fn gate(folder: &Folder, flags: &str) -> Value {
-    let report = folder.gate(DESIGN, flags);
-    let analyzed = folder.analyze(DESIGN, "");
+    let report = report(folder, flags);
+    let analyzed = folder.analyze(DESIGN, &format!("--cycles 8 {ROOMY}"));
     assert_eq!(
         (&report["wake"], &report["recycling"]),
         (&analyzed["wake"], &analyzed["recycling"])
@@ -36,11 +48,11 @@ fn more_chains_wake_sooner_and_draw_more() {
 #[test]
 fn the_limits_choose_the_style_and_say_what_is_possible() {
     let folder = Folder::with_fixtures();
-    let (time, rush) = time_and_rush(&folder.gate(DESIGN, ""));
+    let (time, rush) = time_and_rush(&report(&folder, ""));
     let (soon, gently) =
         (format!("--max-wake {}ns", 0.8 * time), format!("--max-rush {}mA", rush / 5.0));
 
-    let quick = folder.gate(DESIGN, &soon);
+    let quick = report(&folder, &soon);
     assert!(figure(&quick, "wake.chains") > 1.0 && time_and_rush(&quick).0 <= 0.8 * time);
 
     let gentle = gate(&folder, &gently);
@@ -49,11 +61,11 @@ fn the_limits_choose_the_style_and_say_what_is_possible() {
     assert!(figure(&gentle, "wake.strong_delay_ns") >= figure(&gentle, "wake.settle_ns"));
     assert!(folder.read("out.def").contains("- sleep_strong + NET sleep_strong"));
 
-    let both = folder.insert(DESIGN, &format!("{soon} {gently}"));
+    let both = insert(&folder, &format!("{soon} {gently}"));
     both.exits(1).says("raise --max-wake to").says("or --max-rush to about");
     assert!(time_and_rush(&folder.json("out.json")).1 <= rush / 5.0);
 
-    folder.insert(DESIGN, &format!("--control star {gently}")).exits(1).says("--control two-stage");
+    insert(&folder, &format!("--control star {gently}")).exits(1).says("--control two-stage");
 }
 
 #[test]
@@ -77,7 +89,7 @@ fn recycling_saves_within_its_bound_in_both_topologies() {
 fn the_program_saves_at_least_as_much_as_the_baselines() {
     let folder = Folder::with_fixtures();
     let [lp, single, uniform] = ["lp", "single", "uniform"].map(|method| {
-        figure(&folder.gate(DESIGN, &format!("--recycle={method}")), "recycling.saving_pct")
+        figure(&report(&folder, &format!("--recycle={method}")), "recycling.saving_pct")
     });
     assert!(lp >= single && lp >= uniform, "{lp}, {single}, {uniform}");
 }
@@ -86,7 +98,7 @@ fn the_program_saves_at_least_as_much_as_the_baselines() {
 fn a_sleep_too_short_or_too_long_to_pay_is_a_warning() {
     let folder = Folder::with_fixtures();
     for sleep in ["1ns", "100s"] {
-        let report = folder.gate(DESIGN, &format!("--recycle --sleep-time {sleep}"));
+        let report = report(&folder, &format!("--recycle --sleep-time {sleep}"));
         assert!(figure(&report, "recycling.saving_pct") < 0.0);
         assert!(report["warnings"].to_string().contains("recycling-loses"));
     }
