@@ -8,6 +8,7 @@ use super::settings::{Emit, Settings};
 use super::signoff::{SignedOff, sign_off};
 use super::workshop::Workshop;
 use crate::base::message::{Error, Result, Warnings};
+use crate::design::model::Design;
 use crate::emit;
 use crate::method::{self, problem::Problem};
 use crate::network::sample::Stream;
@@ -29,15 +30,19 @@ pub fn insert(
         progress.stage("simulate");
         let setting = workshop.setting(&bare);
         let problem = Problem::new(&setting, context.sampling(&bare.evaluator).set(Stream::Sizing));
-        outcome(workshop, sign_off(workshop, problem, method, &warnings)?)
+        outcome(workshop, &bare.design, sign_off(workshop, problem, method, &warnings)?)
     })
 }
 
-fn outcome(workshop: &Workshop, result: SignedOff) -> Result<Outcome> {
+fn outcome(workshop: &Workshop, bare: &Design, result: SignedOff) -> Result<Outcome> {
     let context = workshop.context;
     let mut outcome = Outcome::of(context, &result.measured, result.report, &[])?;
     outcome.faults = result.faults;
     outcome.files.push(("def", workshop.source.encode(result.layout.text)));
+    if result.proposal.clustering.is_some() {
+        let list = emit::report::clusters::csv(bare, &result.proposal.clusters);
+        outcome.files.push(("clusters.csv", list.into_bytes()));
+    }
     if let Some(cells) = &context.cells {
         outcome.files.push(("cells.lef", cells.lef_text.clone().into_bytes()));
         outcome.files.push(("cells.lib", cells.liberty_text.clone().into_bytes()));

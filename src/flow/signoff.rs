@@ -7,7 +7,7 @@ use super::measure::{self, measure};
 use super::sleep;
 use super::workshop::{Layout, Workshop};
 use crate::base::message::{Result, Warnings};
-use crate::emit::report::Report;
+use crate::emit::report::{Clusters, Report};
 use crate::method::options::MethodOptions;
 use crate::method::problem::Problem;
 use crate::method::sizes::Bank;
@@ -77,6 +77,7 @@ pub fn sign_off(
     warn_of_longer_wires(problem.evaluator, &measured, &mut warnings);
     let mut report = measure::report(context, &measured, &workshop.design, warnings);
     report.method = method.name.into();
+    report.clusters = proposal.clustering.map(Clusters::of);
     report.topology = context.settings.gating.topology;
     report.sampling.sized_cycles = problem.cycles.len() as u32;
     if usage.holds() {

@@ -1,7 +1,11 @@
 //! A `Problem` to a `Plan`: one file for each way to size and place switches.
 
 mod array;
+mod budget;
+pub mod cluster;
 pub mod control;
+mod demand;
+mod distribution;
 pub mod fit;
 pub mod ideal;
 mod joint;
@@ -13,13 +17,28 @@ pub mod recycle;
 pub mod sizes;
 pub mod wiring;
 
+use self::cluster::Clustering;
 use self::options::MethodOptions;
 use self::problem::Problem;
 use self::sizes::{Bank, Wish};
 use crate::base::message::Result;
+use crate::design::model::InstanceId;
 
 /// Every method, the default first. The flags, `compare` and the help all read this list.
-pub const METHODS: &[Method] = &[joint::METHOD, array::METHOD];
+pub const METHODS: &[Method] = &[
+    joint::METHOD,
+    array::METHOD,
+    distribution::OSTD,
+    distribution::CORNER,
+    distribution::UNIFORM,
+    budget::DELAY_BUDGET,
+    budget::PEAK_CURRENT,
+    budget::TIME_FRAME,
+    cluster::BIN_PACKING,
+    cluster::SET_PARTITIONING,
+    cluster::SINGLE,
+    cluster::MUTUAL_EXCLUSION,
+];
 
 pub struct Method {
     pub name: &'static str,
@@ -33,11 +52,14 @@ pub struct Method {
 #[derive(Clone, Debug, Default)]
 pub struct Proposal {
     pub wishes: Vec<Wish>,
+    /// Of a cluster method: each gate of the problem's design with its cluster, in the gates' order.
+    pub clusters: Vec<(InstanceId, u32)>,
+    pub clustering: Option<Clustering>,
 }
 
 impl Proposal {
     pub fn of(wishes: Vec<Wish>) -> Self {
-        Self { wishes }
+        Self { wishes, ..Self::default() }
     }
 }
 

@@ -62,8 +62,16 @@ fn switches(measured: &Measurement) -> Switches {
             .tech
             .microns(measured.feeders.iter().map(|[from, to]| from.distance(*to)).sum())
             .0,
+        dynamic_uw: 1e6 * drains_dynamic_power(measured).0,
         ideal_width_um: None,
     }
+}
+
+fn drains_dynamic_power(measured: &Measurement) -> Watts {
+    let Model { evaluator, supply, .. } = &measured.model;
+    let farads: f64 = measured.cells.iter().map(|cell| cell.drain_capacitance.0).sum();
+    let swing_v = f64::from(evaluator.highest(&measured.sample.peaks).1.volts);
+    Watts(farads * swing_v * supply.0 / (1e-12 * f64::from(evaluator.currents.period_ps())))
 }
 
 fn bounce(measured: &Measurement) -> Bounce {

@@ -2,12 +2,14 @@
 //!
 //! Its keys are a promise to users' scripts: add to them, and never rename or remove one.
 
+pub mod clusters;
 mod figures;
 pub mod sleep;
 mod text;
 
 use serde::{Deserialize, Serialize};
 
+pub use self::clusters::Clusters;
 pub use self::sleep::{Recycling, Wake};
 pub use self::text::{summary, table};
 use crate::design::choices::{Gate, Topology};
@@ -38,6 +40,8 @@ pub struct Report {
     pub placement: Placement,
     pub wake: Wake,
     #[serde(skip_serializing_if = "Option::is_none")]
+    pub clusters: Option<Clusters>,
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub recycling: Option<Recycling>,
     pub sampling: Sampling,
     /// How much of the design a SAIF or VCD file covers.
@@ -62,6 +66,8 @@ pub struct Switches {
     /// Of the rows' area.
     pub area_pct: f64,
     pub feeder_um: f64,
+    /// At most what they add awake: the supply charges their drains to the peak bounce each cycle.
+    pub dynamic_uw: f64,
     /// What one switch would need if rails had no resistance.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub ideal_width_um: Option<f64>,

@@ -25,6 +25,7 @@ pub fn summary(report: &Report) -> String {
             leakage.ungated_nw, leakage.sleep_nw
         ),
     ];
+    lines.extend(report.clusters.iter().map(|clusters| clusters.line()));
     lines.push(report.wake.line());
     lines.extend(report.recycling.iter().map(|recycling| recycling.lines()));
     if placement.displacement_total_um > 0.0 {

@@ -1,0 +1,181 @@
+//! Widths for switches at given places: `delay-budget`, and its baselines `peak-current` and
+//! `time-frame`.
+//!
+//! Pakbaznia and Pedram, DATE 2008. The cells nearest to a switch are its module, and each rail is
+//! a resistive [`Chain`] of modules. This file builds the chains from the design.
+
+mod chain;
+mod frames;
+mod paths;
+#[cfg(test)]
+mod tests;
+
+use rayon::prelude::*;
+
+use self::chain::Chain;
+use self::paths::{BudgetedPath, Stage};
+use super::options::{MethodOptions, SwitchPattern};
+use super::problem::Problem;
+use super::sizes::Wish;
+use super::wiring::Spot;
+use super::{Method, Proposal, array, demand, distribution, scale_together};
+use crate::base::geometry::Dbu;
+use crate::base::message::Result;
+use crate::design::grid::RailId;
+use crate::design::model::InstanceId;
+use crate::design::technology::Polarity;
+use crate::network::circuit::Node;
+use crate::network::load::Draw;
+
+pub const DELAY_BUDGET: Method =
+    Method { name: "delay-budget", propose: by_delay_budget, fit: scale_together };
+pub const PEAK_CURRENT: Method = Method {
+    name: "peak-current",
+    propose: |problem, options| Ok(by_frames(problem, options, 1)),
+    fit: scale_together,
+};
+pub const TIME_FRAME: Method = Method {
+    name: "time-frame",
+    propose: |problem, options| Ok(by_frames(problem, options, options.time_frames)),
+    fit: scale_together,
+};
+
+fn by_delay_budget(problem: &Problem, options: &MethodOptions) -> Result<Proposal> {
+    let (modules, mut chains) = Modules::new(problem, options);
+    let limit_v = problem.evaluator.limits.bounce.0 as f32;
+    chains.par_iter_mut().for_each(|chain| chain.hold_to(limit_v, Chain::peak_volts));
+    let paths = modules.longest_paths(problem, options.paths);
+    paths::hold_to_budgets(&mut chains, &paths, options.sizing_step as f32);
+    Ok(modules.proposal(problem, &chains))
+}
+
+fn by_frames(problem: &Problem, options: &MethodOptions, count: usize) -> Proposal {
+    let (modules, mut chains) = Modules::new(problem, options);
+    chains.par_iter_mut().zip(&modules.spots).for_each(|(chain, spots)| {
+        let frames = frames::cut(chain, count);
+        let limit_v = demand::allowed_drop(problem, spots[0].polarity).0 as f32;
+        chain.hold_to(limit_v, |chain| frames::bound_volts(chain, &frames));
+    });
+    modules.proposal(problem, &chains)
+}
+
+struct Modules {
+    /// For each chain, its switches from left to right.
+    spots: Vec<Vec<Spot>>,
+    /// For each tap, its chain and its module there; `None` on a rail with no room for a switch.
+    of_tap: Vec<Option<(usize, usize)>>,
+}
+
+impl Modules {
+    /// With their chains, in which every switch is the smallest cell.
+    fn new(problem: &Problem, options: &MethodOptions) -> (Self, Vec<Chain>) {
+        let taps = problem.wiring.taps;
+        let spots = places(problem, options);
+        let mut of_tap = vec![None; taps.len()];
+        for (chain, spots) in spots.iter().enumerate() {
+            for tap in taps.of_rail[taps.get(spots[0].tap).rail].clone() {
+                let distance = |&module: &usize| (spots[module].x - taps.get(tap).at.x).abs();
+                of_tap[tap as usize] =
+                    (0..spots.len()).min_by_key(distance).map(|module| (chain, module));
+            }
+        }
+        let modules = Self { spots, of_tap };
+        let chains = modules.spots.par_iter().map(|spots| modules.chain(problem, spots)).collect();
+        (modules, chains)
+    }
+
+    /// A current is the highest of any sizing cycle at that step.
+    fn chain(&self, problem: &Problem, spots: &[Spot]) -> Chain {
+        let (taps, steps) = (problem.wiring.taps, problem.evaluator.axis.steps);
+        let rail = taps.get(spots[0].tap).rail;
+        let link = |pair: &[Spot]| 1e-3 * (pair[1].x - pair[0].x) as f64 * taps.ohms_per_dbu[rail];
+        let mut chain = Chain {
+            switch_kohms: vec![1e-3 * problem.sizes.at(spots[0]).ohms(1) as f32; spots.len()],
+            link_kohms: spots.windows(2).map(|pair| link(pair) as f32).collect(),
+            module_ma: vec![vec![0.0; steps]; spots.len()],
+            total_ma: vec![0.0; steps],
+        };
+        let module_of = |draw: &Draw| self.of_tap[draw.tap as usize].map_or(0, |(_, at)| at);
+        let raise = |highest: &mut f32, draws: &[Draw]| {
+            *highest = highest.max(draws.iter().map(|draw| draw.ma).sum());
+        };
+        for load in &problem.loads {
+            for step in 0..steps {
+                let before = |tap: Node| load.at(step).partition_point(|draw| draw.tap < tap);
+                let own = &taps.of_rail[rail];
+                let draws = &load.at(step)[before(own.start)..before(own.end)];
+                raise(&mut chain.total_ma[step], draws);
+                for draws in draws.chunk_by(|a, b| module_of(a) == module_of(b)) {
+                    raise(&mut chain.module_ma[module_of(&draws[0])][step], draws);
+                }
+            }
+        }
+        chain
+    }
+
+    fn longest_paths(&self, problem: &Problem, count: usize) -> Vec<BudgetedPath> {
+        let (evaluator, reference) = (problem.evaluator, &problem.reference);
+        let stages = |(instance, delay_ps): (InstanceId, f32)| {
+            evaluator.taps.of_cell(instance).filter_map(move |(polarity, tap)| {
+                let (chain, module) = self.of_tap[tap as usize]?;
+                let steps = evaluator.axis.steps_of(evaluator.timer.window(instance)?);
+                let per_volt = problem.profile.device(polarity).slowdown_per_volt as f32;
+                Some(Stage { chain, module, steps, ps_per_volt: per_volt * delay_ps })
+            })
+        };
+        let paths = evaluator.timer.longest_paths(problem.design, &reference.factors, count);
+        let budgeted = paths.into_iter().map(|path| BudgetedPath {
+            budget_ps: reference.headroom_ps(path.clock),
+            stages: path.stages.into_iter().flat_map(stages).collect(),
+        });
+        budgeted.collect()
+    }
+
+    fn proposal(&self, problem: &Problem, chains: &[Chain]) -> Proposal {
+        let kohms = chains.iter().flat_map(|chain| &chain.switch_kohms);
+        let wishes = self.spots.iter().flatten().zip(kohms).map(|(&spot, &kohms)| Wish {
+            spot,
+            width_um: problem.sizes.at(spot).ohm_um() / (1e3 * f64::from(kohms)),
+        });
+        Proposal::of(wishes.collect())
+    }
+}
+
+/// The switches of each rail that has room for any.
+fn places(problem: &Problem, options: &MethodOptions) -> Vec<Vec<Spot>> {
+    let (rails, mut places) = (&problem.grid.rails, Vec::new());
+    for polarity in Polarity::BOTH {
+        let gated = problem.wiring.taps.gated_rails();
+        let gated: Vec<RailId> = gated.filter(|&rail| rails[rail].polarity == polarity).collect();
+        for (line, level) in gated.chunk_by(|&a, &b| rails[a].y == rails[b].y).enumerate() {
+            let shifted = options.switch_pattern == SwitchPattern::Staggered && line % 2 == 1;
+            places
+                .extend(level.iter().filter_map(|&rail| on_rail(problem, options, rail, shifted)));
+        }
+    }
+    places
+}
+
+/// At the true straps and midway between them, or evenly if their number is given.
+fn on_rail(
+    problem: &Problem,
+    options: &MethodOptions,
+    rail: RailId,
+    shifted: bool,
+) -> Option<Vec<Spot>> {
+    let span = distribution::span(problem, rail)?;
+    let mut columns: Vec<Dbu> = match options.switches_per_rail {
+        Some(count) => distribution::evenly(&span, count).into_iter().map(|x| x as Dbu).collect(),
+        None => array::columns(problem, rail, true),
+    };
+    if shifted {
+        let nexts = columns[1..].iter().copied().chain([span.end as Dbu]);
+        columns = columns.iter().zip(nexts).map(|(x, next)| (x + next) / 2).collect();
+    }
+    let mut spots: Vec<Spot> =
+        columns.into_iter().filter_map(|x| problem.wiring.spot(rail, x)).collect();
+    spots.sort_by_key(|spot| spot.x);
+    // The network cannot tell apart two modules on one tap.
+    spots.dedup_by_key(|spot| spot.tap);
+    Some(spots)
+}

@@ -1,0 +1,138 @@
+//! Where each rail's switches stand: `ostd`, and its baselines `corner` and `uniform`.
+//!
+//! Hwang, Rong and Pedram, GLSVLSI 2007. All three give a rail the same equal switches, as many as
+//! its average current takes, and differ only in their places.
+
+#[cfg(test)]
+mod recurrence;
+mod sections;
+#[cfg(test)]
+mod tests;
+
+use std::ops::Range;
+
+use rayon::prelude::*;
+
+use self::sections::RailCell;
+use super::demand::{self, Gate};
+use super::options::MethodOptions;
+use super::problem::Problem;
+use super::sizes::Wish;
+use super::{Method, Proposal, scale_together};
+use crate::base::geometry::Dbu;
+use crate::base::ids::Id;
+use crate::base::message::{Error, Result};
+use crate::base::units::Quantity;
+use crate::design::grid::RailId;
+
+pub const OSTD: Method = Method {
+    name: "ostd",
+    propose: |problem, options| propose(problem, options, optimal),
+    fit: scale_together,
+};
+pub const CORNER: Method = Method {
+    name: "corner",
+    propose: |problem, options| propose(problem, options, |rail| at_ends(&rail.span, rail.count)),
+    fit: scale_together,
+};
+pub const UNIFORM: Method = Method {
+    name: "uniform",
+    propose: |problem, options| propose(problem, options, |rail| evenly(&rail.span, rail.count)),
+    fit: scale_together,
+};
+
+/// With no cap given, a section may hold this many times an even share of its rail's cells.
+const SHARES_PER_SECTION: f64 = 1.5;
+
+/// One rail's task. Lengths are database units.
+struct Rail {
+    /// Where switches can stand.
+    span: Range<f64>,
+    cells: Vec<RailCell>,
+    count: usize,
+    /// The most load on one switch.
+    cap: f64,
+}
+
+fn propose(
+    problem: &Problem,
+    options: &MethodOptions,
+    places: fn(&Rail) -> Vec<f64>,
+) -> Result<Proposal> {
+    let (gates, taps) = (demand::gates(problem), problem.wiring.taps);
+    let slacks_ps = problem.evaluator.timer.slacks(&problem.reference.factors);
+    let rail_of = |gate: &Gate| taps.get(gate.tap).rail;
+    let by_rail = gates.par_chunk_by(|a, b| rail_of(a) == rail_of(b)).map(|gates| {
+        let (id, ladder) = (rail_of(&gates[0]), problem.sizes.of(gates[0].polarity));
+        let Some(span) = span(problem, id) else { return Ok(Vec::new()) };
+        let level = ladder.nearest(ladder.ohm_um() / options.switch_resistance.0).max(1);
+        let rail = Rail::new(problem, options, gates, &slacks_ps, span, ladder.ohms(level))?;
+        let spots = places(&rail).into_iter().filter_map(|x| problem.wiring.spot(id, x as Dbu));
+        Ok(spots.map(|spot| Wish { spot, width_um: ladder.width_um(level) }).collect())
+    });
+    let by_rail: Result<Vec<Vec<Wish>>> = by_rail.collect::<Vec<_>>().into_iter().collect();
+    Ok(Proposal::of(by_rail?.concat()))
+}
+
+/// From the first place that a rail has for a switch to the last; `None` if it has none.
+pub fn span(problem: &Problem, rail: RailId) -> Option<Range<f64>> {
+    let end = |x| problem.wiring.spot(rail, x).map(|spot| spot.x as f64);
+    Some(end(problem.grid.rails[rail].x0)?..end(problem.grid.rails[rail].x1)?)
+}
+
+impl Rail {
+    fn new(
+        problem: &Problem,
+        options: &MethodOptions,
+        gates: &[Gate],
+        slacks_ps: &[f32],
+        span: Range<f64>,
+        switch_ohms: f64,
+    ) -> Result<Self> {
+        let (evaluator, tap) = (problem.evaluator, problem.wiring.taps.get(gates[0].tap));
+        let period_ps = evaluator.currents.period_ps();
+        let mean_ma = |gate: &Gate| f64::from(gate.mean_fc / period_ps);
+        let rail_ma: f64 = gates.iter().map(mean_ma).sum();
+        let switch_ma = demand::allowed_drop(problem, tap.polarity).milli() / switch_ohms;
+        let by_current = ((rail_ma / switch_ma).ceil() as usize).clamp(1, gates.len());
+        let count = options.switches_per_rail.unwrap_or(by_current);
+
+        // Eq. 8: a gate's delay, times its growth per volt, times the volts lost along the rail.
+        let volts_per_dbu = 1e-3 * rail_ma / count as f64 * evaluator.taps.ohms_per_dbu[tap.rail];
+        let growth = problem.profile.device(tap.polarity).slowdown_per_volt * volts_per_dbu;
+        let cell = |gate: &Gate| RailCell {
+            x: gate.centre.x as f64,
+            weight: growth * f64::from(evaluator.timer.delay_ps(gate.instance)),
+            slack: f64::from(slacks_ps[gate.instance.index()].min(period_ps)),
+            load: if options.section_current.is_some() { mean_ma(gate) } else { 1.0 },
+        };
+        let cells: Vec<RailCell> = gates.iter().map(cell).collect();
+
+        let given = options.section_current.map(Quantity::milli);
+        let given = given.or(options.section_cells.map(|cells| cells as f64));
+        let cap = given.unwrap_or((SHARES_PER_SECTION * cells.len() as f64 / count as f64).ceil());
+        let fewest = sections::fewest(&cells, cap);
+        if options.switches_per_rail.is_some() && count < fewest {
+            let cause = format!("a rail needs {fewest} switches to keep its sections in the cap");
+            let help = "raise --switches-per-rail, or leave it out";
+            return Err(Error::new("usage", cause).with_help(help));
+        }
+        Ok(Self { span, cells, count: count.max(fewest), cap })
+    }
+}
+
+/// With more switches than cells, the rest stand beside the first.
+fn optimal(rail: &Rail) -> Vec<f64> {
+    let places = sections::place(&rail.cells, rail.count, rail.cap);
+    places.into_iter().cycle().take(rail.count).collect()
+}
+
+fn at_ends(span: &Range<f64>, count: usize) -> Vec<f64> {
+    [span.start, span.end].into_iter().cycle().take(count).collect()
+}
+
+/// The middles of `count` equal pieces.
+pub fn evenly(span: &Range<f64>, count: usize) -> Vec<f64> {
+    let pitch = (span.end - span.start) / count as f64;
+    (0..count).map(|piece| span.start + pitch * (piece as f64 + 0.5)).collect()
+}
