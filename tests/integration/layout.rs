@@ -43,7 +43,7 @@ fn a_design_with_no_grid_is_given_one() {
 #[test]
 fn the_rail_topology_gives_every_rail_a_switch() {
     let folder = Folder::with_fixtures();
-    let report = folder.gate("adder4", "--method array --topology rail");
+    let report = folder.gate("adder4", &format!("{QUICK} --topology rail --max-slowdown 20%"));
     assert!(figure(&report, "switches.count") >= 4.0);
     assert!(folder.read("out.def").contains("- VSS_SW_3 "));
 }
