@@ -4,6 +4,7 @@ A figure out of its bounds is printed in bold, and makes the exit status 1.
 """
 
 import argparse
+import shutil
 import sys
 import tempfile
 from collections.abc import Iterator
@@ -36,7 +37,9 @@ def tables(corpus: Corpus, parts: list[str], quick: bool, picture: Path | None) 
         yield sleep.wake_ups(corpus, matched, cases)
     if "recycling" in parts:
         yield sleep.recycling(corpus, matched, SMALL[:1] if quick else SMALL)
-    if "average" in parts:
+    if "average" in parts and shutil.which("openroad") is None:
+        print("Average current is left out: `openroad` is not on the path.\n")
+    elif "average" in parts:
         yield average.currents(corpus, AVERAGED)
     if "stock" in parts:
         yield bounce.transistors(corpus, devices.stock(pdk), cases)[0]
@@ -51,12 +54,14 @@ def main() -> int:
     add("--quick", action="store_true", help="simulate one design's transistors, not eight")
     add("--plot", type=Path, metavar="SVG", help="draw predicted against simulated bounce")
     add("--keep", type=Path, metavar="FOLDER", help="leave the layouts and decks here")
+    add("--flags", default="", help="more flags for every `rowgate insert`")
     given = parser.parse_args()
     misses = 0
     with tempfile.TemporaryDirectory() as temporary:
         scratch: Path = given.keep or Path(temporary)
         scratch.mkdir(parents=True, exist_ok=True)
-        corpus = Corpus(given.rowgate.resolve(), given.corpus.resolve(), scratch.resolve())
+        flags = tuple(given.flags.split())
+        corpus = Corpus(given.rowgate.resolve(), given.corpus.resolve(), scratch.resolve(), flags)
         for table in tables(corpus, given.only or list(PARTS[:-1]), given.quick, given.plot):
             print(table.markdown(), flush=True)
             misses += table.misses

@@ -1,17 +1,16 @@
 """Average current against OpenSTA's `report_power`.
 
-Both tools get the same netlist without wire loads, and the same activity at inputs and registers.
+Both tools get the same netlist without wire loads, and OpenSTA reads the activity that we simulated.
+This takes `openroad`: Debian's OpenSTA 2.0.17 reads no SAIF, and gives 2.5 times the internal power
+of release 3.
 """
 
-import gzip
 import re
 import subprocess
-from pathlib import Path
 
 from .corpus import Corpus
 from .table import Table
 
-ACTIVITY = 0.2
 NO_WIRES = "[signal_wire]\nff_per_um = 1e-9\n"
 
 
@@ -20,21 +19,19 @@ def currents(corpus: Corpus, designs: list[str]) -> Table:
     profile = corpus.scratch / "no-wires.toml"
     profile.write_text(NO_WIRES)
     for design in designs:
-        flags = (f"--tech={profile}", f"--activity={ACTIVITY}", "--method=array", "--emit=verilog")
+        flags = (f"--tech={profile}", "--emit=saif")
         gated = corpus.insert(design, "average", *flags)
-        netlist = gated.read("v")
+        lefs = [*sorted(corpus.pdk(design).glob("*.lef")), gated.file("cells.lef")]
         libraries = [*corpus.libraries(design), gated.file("cells.lib")]
-        script = "".join(f"read_liberty {{{plain(corpus, file)}}}\n" for file in libraries)
-        script += f"""read_verilog {{{gated.file("v")}}}
-            link_design {re.findall(r"^module (.+?) ", netlist, re.MULTILINE)[-1]}
+        script = "".join(f"read_lef {{{file}}}\n" for file in lefs)
+        script += "".join(f"read_liberty {{{file}}}\n" for file in libraries)
+        script += f"""read_def {{{gated.file("def")}}}
             source {{{corpus.sdc(design)}}}
-            set_power_activity -input -activity {ACTIVITY}
-            set outputs [all_registers -output_pins]
-            if {{[llength $outputs]}} {{ set_power_activity -pins $outputs -activity {ACTIVITY} }}
+            read_saif -scope [[ord::get_db_block] getName] {{{gated.file("saif")}}}
             report_power -digits 5
             """
         gated.file("tcl").write_text(script)
-        command = ["sta", "-no_splash", "-exit", str(gated.file("tcl"))]
+        command = ["openroad", "-exit", str(gated.file("tcl"))]
         output = subprocess.run(command, capture_output=True, text=True, check=True).stdout
         total = re.search(r"^Total\s+(\S+)\s+(\S+)", output, re.MULTILINE)
         supply = re.search(r"nom_voltage\s*:\s*([\d.]+)", gated.read("cells.lib"))
@@ -46,12 +43,3 @@ def currents(corpus: Corpus, designs: list[str]) -> Table:
             (design, f"{ours:.3f}", f"{theirs:.3f}", table.error(ours, theirs, -20, 20))
         )
     return table
-
-
-def plain(corpus: Corpus, library: Path) -> Path:
-    """Older releases of OpenSTA read no gzipped Liberty."""
-    if library.suffix != ".gz":
-        return library
-    unzipped = corpus.scratch / f"{library.parent.name}-{library.stem}"
-    unzipped.write_bytes(gzip.decompress(library.read_bytes()))
-    return unzipped

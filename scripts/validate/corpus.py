@@ -36,6 +36,7 @@ class Corpus:
     rowgate: Path
     folder: Path
     scratch: Path
+    flags: tuple[str, ...]
     finished: set[Gated] = field(default_factory=set)
 
     def pdk(self, design: str) -> Path:
@@ -61,7 +62,7 @@ class Corpus:
         command = [str(self.rowgate), "insert", str(placed), "-o", str(gated.file("def"))]
         command += [f"--lef={lef}" for lef in sorted(self.pdk(design).glob("*.lef"))]
         command += [f"--lib={library}" for library in self.libraries(design)]
-        command += [f"--sdc={self.sdc(design)}", *flags]
+        command += [f"--sdc={self.sdc(design)}", *flags, *self.flags]
         done = subprocess.run(command, capture_output=True, text=True, check=False)
         if done.returncode != 0:
             raise RuntimeError(f"rowgate failed on {design}:\n{done.stdout}{done.stderr}")

@@ -53,6 +53,7 @@ def switch(process: Process, model: str, sign: int) -> dict[str, float]:
         "on": (drop, full),
         "saturated": (full, full),
         "off": (full, 0),
+        "open": (0, full),
         "gate": (0, ramp),
         "drain": (ramp, 0),
     }
@@ -68,7 +69,8 @@ def switch(process: Process, model: str, sign: int) -> dict[str, float]:
         let on = abs(i(Vdon))
         let saturated = abs(i(Vdsaturated))
         let off = abs(i(Vdoff))
-        print on saturated off
+        let tunnel = abs(i(Vgopen))
+        print on saturated off tunnel
         tran 2p 1n
         meas tran gate integ i(Vggate)
         meas tran drain integ i(Vddrain)
@@ -81,6 +83,7 @@ def switch(process: Process, model: str, sign: int) -> dict[str, float]:
         "on_ohm_um": abs(drop) / found["on"],
         "saturation_ma_per_um": found["saturated"] * 1e3,
         "off_na_per_um": found["off"] * 1e9,
+        "tunnel_na_per_um": found["tunnel"] * 1e9,
         "gate_ff_per_um": abs(found["gate"]) / process.supply * 1e15,
         "drain_ff_per_um": abs(found["drain"]) / process.supply * 1e15,
         "slowdown_per_volt": slowdown_per_volt(process, sign),

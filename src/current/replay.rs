@@ -1,7 +1,8 @@
-//! A cycle's stimulus and loads, for a circuit simulator to repeat.
+//! Our stimulus, loads and activity, for another tool to repeat.
 
 use super::circuit::RootKind;
 use super::{Currents, CycleId};
+use crate::base::ids::IdVec;
 use crate::design::model::{InstanceId, NetId, Terminal};
 use crate::design::technology::PinId;
 
@@ -40,7 +41,30 @@ pub struct IdealPin {
     pub tree_fc: [f32; 2],
 }
 
+/// What a net does over some cycles.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Toggles {
+    pub count: u64,
+    /// The share of the time that it is high.
+    pub high: f64,
+}
+
 impl Currents {
+    pub fn toggles(&self, cycles: &[CycleId]) -> IdVec<NetId, Toggles> {
+        let mut toggles: IdVec<NetId, _> =
+            vec![Toggles::default(); self.circuit.wire_ff.len()].into();
+        let (mut simulator, mut pulses) = (self.simulator(), Vec::new());
+        for &cycle in cycles {
+            simulator.run(cycle, &mut pulses);
+            for (net, before, count) in simulator.nets() {
+                let high = if count > 0 { 0.5 } else { f64::from(u8::from(before)) };
+                toggles[net].count += u64::from(count);
+                toggles[net].high += high / cycles.len() as f64;
+            }
+        }
+        toggles
+    }
+
     /// The same nets, in the same order, for every cycle.
     pub fn settings(&self, cycle: CycleId) -> Vec<Setting> {
         let circuit = &self.circuit;

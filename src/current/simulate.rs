@@ -46,11 +46,16 @@ impl<'a> Simulator<'a> {
 
     /// Replaces `pulses` with those of `cycle`, in no order of time.
     pub fn cycle(&mut self, cycle: CycleId, pulses: &mut Vec<Pulse>) {
-        pulses.clear();
-        let Currents { circuit, vectors, expected, .. } = self.currents;
-        if let Some(expected) = expected {
-            return pulses.extend(expected);
+        match &self.currents.expected {
+            Some(expected) => pulses.clone_from(expected),
+            None => self.run(cycle, pulses),
         }
+    }
+
+    /// Simulates `cycle`, whichever the model.
+    pub fn run(&mut self, cycle: CycleId, pulses: &mut Vec<Pulse>) {
+        let Currents { circuit, vectors, .. } = self.currents;
+        pulses.clear();
         self.waves.clear();
         self.times_ps.clear();
         let (of_roots, of_gates) = circuit.signals.split_at(circuit.roots.len());
@@ -65,13 +70,13 @@ impl<'a> Simulator<'a> {
         }
     }
 
-    /// Each net's level as the cycle just simulated began.
-    pub fn levels_before(&self) -> impl Iterator<Item = (NetId, bool)> {
+    /// Each net's level as the cycle just run began, and how often it then moved.
+    pub fn nets(&self) -> impl Iterator<Item = (NetId, bool, u16)> {
         let waves = self.waves.iter().zip(self.currents.circuit.signals.iter());
-        waves.filter_map(|(wave, signal)| Some((signal.net?, wave.before)))
+        waves.filter_map(|(wave, signal)| Some((signal.net?, wave.before, wave.count)))
     }
 
-    /// The last net to take a new value in the cycle just simulated, and when it does.
+    /// The last net to take a new value in the cycle just run, and when it does.
     pub fn last_change(&self) -> Option<(NetId, f32)> {
         let waves = self.waves.iter().zip(self.currents.circuit.signals.iter());
         let changes = waves.filter(|(wave, _)| wave.count % 2 == 1).filter_map(|(wave, signal)| {

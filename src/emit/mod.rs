@@ -4,6 +4,7 @@ pub mod cells;
 pub mod def;
 pub mod derate;
 pub mod eco;
+pub mod saif;
 pub mod spice;
 mod tcl;
 pub mod upf;

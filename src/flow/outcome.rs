@@ -36,6 +36,7 @@ impl Outcome {
                 Emit::Verilog => emit::verilog::render(design),
                 Emit::Upf => emit::upf::render(design, &measured.gated),
                 Emit::Derate => emit::derate::render(design, &measured.sample.derates().collect()),
+                Emit::Saif => emit::saif::render(measured),
                 Emit::Spice => emit::spice::network(measured),
                 Emit::Eco => continue,
             };

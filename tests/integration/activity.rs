@@ -84,3 +84,14 @@ fn expected_currents_give_a_lower_peak() {
     let expected = folder.analyze("parity32", "--currents expected");
     assert!(figure(&expected, "bounce.peak_mv") < figure(&simulated, "bounce.peak_mv"));
 }
+
+#[test]
+fn the_activity_written_reads_back_as_about_the_same_current() {
+    let folder = Folder::with_fixtures();
+    let flags = "--method array --cycles 64 --activity 0.1 --emit saif";
+    let written = figure(&folder.gate("parity32", flags), "current.average_ma");
+    folder.run("analyze out.def --lef demo.lef --lib demo.lib --sdc parity32.sdc --saif out.saif --json a.json");
+    let read = folder.json("a.json");
+    assert_eq!(read["activity"]["nets_matched"], read["activity"]["nets"]);
+    assert!((figure(&read, "current.average_ma") / written - 1.0).abs() < 0.15, "{read}");
+}

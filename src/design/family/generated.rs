@@ -160,7 +160,9 @@ impl Inverter {
                 drive.0 * sum(|device, width| device.drain_ff_per_um * width),
             ),
             drive,
-            leakage: Amps::from_nano(sum(|device, width| device.off_na_per_um * width) / 2.0),
+            leakage: Amps::from_nano(
+                sum(|device, width| (device.off_na_per_um + device.tunnel_na_per_um) * width) / 2.0,
+            ),
         };
         let inverters = library.cells.iter().filter_map(|cell| estimate.timed_like(cell));
         inverters.min_by(|a, b| a.input.0.total_cmp(&b.input.0)).unwrap_or(estimate)

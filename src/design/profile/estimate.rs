@@ -87,6 +87,7 @@ impl Inverter {
             on_ohm_um: ON_PER_SWITCHING_RESISTANCE * switching_ohm_um,
             saturation_ma_per_um: supply / 2.0 / ps_um_per_ff,
             off_na_per_um: SWITCH_LEAKAGE * self.leakage_nw_per_um / supply,
+            tunnel_na_per_um: 0.0,
             gate_ff_per_um: GATE_FF_PER_UM,
             drain_ff_per_um: DRAIN_FF_PER_UM,
             slowdown_per_volt: ALPHA / ((1.0 - LOGIC_THRESHOLD) * supply),

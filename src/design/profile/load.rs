@@ -10,10 +10,11 @@ use crate::design::library::Library;
 use crate::design::technology::Technology;
 use crate::format::source::Source;
 
-const BUILT_IN: [(&str, &str); 5] = [
+const BUILT_IN: [(&str, &str); 6] = [
     ("asap7", include_str!("built_in/asap7.toml")),
     ("ihp-sg13g2", include_str!("built_in/ihp-sg13g2.toml")),
     ("nangate45", include_str!("built_in/nangate45.toml")),
+    ("nangate45-hot", include_str!("built_in/nangate45-hot.toml")),
     ("recycling-90nm", include_str!("built_in/recycling-90nm.toml")),
     ("sky130hd", include_str!("built_in/sky130hd.toml")),
 ];

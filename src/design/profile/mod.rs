@@ -36,6 +36,8 @@ pub struct Device {
     pub on_ohm_um: f64,
     pub saturation_ma_per_um: f64,
     pub off_na_per_um: f64,
+    /// What tunnels through its gate while it is on.
+    pub tunnel_na_per_um: f64,
     pub gate_ff_per_um: f64,
     pub drain_ff_per_um: f64,
     /// The share by which a logic delay grows for each volt lost across this device.

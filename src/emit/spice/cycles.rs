@@ -61,7 +61,7 @@ fn runs(measured: &Measurement) -> Vec<Run> {
     let mut slow = Vec::new();
     for index in 0..evaluator.currents.distinct_cycles().unwrap_or(tried) {
         let cycle = CycleId { index, ..worst };
-        simulator.cycle(cycle, &mut pulses);
+        simulator.run(cycle, &mut pulses);
         slow.extend(simulator.last_change().map(|last| (cycle, last)));
     }
     slow.sort_by(|a, b| b.1.1.total_cmp(&a.1.1));

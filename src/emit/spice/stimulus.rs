@@ -94,8 +94,8 @@ impl<'a> Stimulus<'a> {
         }
         // With the settled levels given, the operating point takes a few steps, not hundreds.
         let mut simulator = currents.simulator();
-        simulator.cycle(cycle, &mut Vec::new());
-        for (net, level) in simulator.levels_before().filter(|(net, _)| driven.contains(net)) {
+        simulator.run(cycle, &mut Vec::new());
+        for (net, level, _) in simulator.nets().filter(|(net, ..)| driven.contains(net)) {
             _ = writeln!(text, ".ic v(s{})={}", net.0, if level { self.volts } else { 0.0 });
         }
         let of_net: FxHashMap<_, _> =

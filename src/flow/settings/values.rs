@@ -18,6 +18,8 @@ pub enum Emit {
     Spice,
     /// OUT.derate.sdc: each instance's slowdown, for sign-off timing
     Derate,
+    /// OUT.saif: the simulated activity, for a power tool
+    Saif,
 }
 
 impl Emit {
@@ -29,6 +31,7 @@ impl Emit {
             Self::Upf => "upf",
             Self::Spice => "sp",
             Self::Derate => "derate.sdc",
+            Self::Saif => "saif",
         }
     }
 }
