@@ -1,6 +1,6 @@
 """Average current against OpenSTA's `report_power`.
 
-Both tools get the same netlist without wire loads, and OpenSTA reads the activity that we simulated.
+Both tools get the same netlist without wire loads, and OpenSTA reads our simulated activity.
 This takes `openroad`: Debian's OpenSTA 2.0.17 reads no SAIF, and gives 2.5 times the internal power
 of release 3.
 """

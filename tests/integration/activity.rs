@@ -41,7 +41,7 @@ fn current_follows_the_toggles_of_a_saif_file() {
     folder.gate("adder4", QUICK);
     let average_ma = |toggles| {
         folder.write("run.saif", saif(toggles, escaped));
-        folder.run("analyze out.def --lef demo.lef --lib demo.lib --sdc adder4.sdc --saif run.saif --json a.json");
+        folder.run("analyze out.def --lef demo.lef --lib demo.lib --sdc adder4.sdc --saif run.saif --json a.json --cycles 64");
         figure(&folder.json("a.json"), "current.average_ma")
     };
     let (quiet, busy) = (average_ma(5), average_ma(50));
@@ -78,19 +78,24 @@ fn a_bad_recording_stops_the_run() {
 }
 
 #[test]
-fn expected_currents_give_a_lower_peak() {
+fn expected_currents_ignore_the_seed_and_come_with_a_warning() {
     let folder = Folder::with_fixtures();
-    let simulated = folder.gate("parity32", QUICK);
-    let expected = folder.analyze("parity32", "--currents expected");
-    assert!(figure(&expected, "bounce.peak_mv") < figure(&simulated, "bounce.peak_mv"));
+    let report = folder.gate("adder4", &format!("{QUICK} --currents expected"));
+    assert!(report["warnings"].to_string().contains("expected"), "{report}");
+    assert_eq!(
+        folder.analyze("adder4", "--currents expected --seed 7")["bounce"],
+        report["bounce"]
+    );
 }
 
 #[test]
 fn the_activity_written_reads_back_as_about_the_same_current() {
     let folder = Folder::with_fixtures();
-    let flags = "--method array --cycles 64 --activity 0.1 --emit saif";
-    let written = figure(&folder.gate("parity32", flags), "current.average_ma");
-    folder.run("analyze out.def --lef demo.lef --lib demo.lib --sdc parity32.sdc --saif out.saif --json a.json");
+    let flags = "--method array --no-fit --cycles 64 --activity 0.1 --emit saif";
+    folder.insert("parity32", flags);
+    let report = folder.json("out.json");
+    let written = figure(&report, "current.average_ma");
+    folder.run("analyze out.def --lef demo.lef --lib demo.lib --sdc parity32.sdc --saif out.saif --json a.json --cycles 64");
     let read = folder.json("a.json");
     assert_eq!(read["activity"]["nets_matched"], read["activity"]["nets"]);
     assert!((figure(&read, "current.average_ma") / written - 1.0).abs() < 0.15, "{read}");
