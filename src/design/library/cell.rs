@@ -24,6 +24,7 @@ pub struct Cell {
     pub thresholds: Thresholds,
 }
 
+#[cfg(test)]
 impl Cell {
     pub fn pin_named(&self, name: &str) -> Option<CellPinId> {
         self.pins.entries().find(|(_, pin)| pin.name == name).map(|(id, _)| id)
@@ -57,7 +58,6 @@ pub struct CellPin {
     pub direction: PinDirection,
     /// By `Edge`.
     pub capacitance_ff: [f32; 2],
-    pub is_clock: bool,
     pub function: Option<Function>,
     /// True while the pin does not drive.
     pub three_state: Option<Function>,
@@ -75,10 +75,6 @@ pub enum PinDirection {
 impl PinDirection {
     pub fn drives(self) -> bool {
         matches!(self, Self::Output | Self::Inout)
-    }
-
-    pub fn receives(self) -> bool {
-        matches!(self, Self::Input | Self::Inout)
     }
 }
 
@@ -140,7 +136,6 @@ pub struct Check {
     pub clock_edge: Edge,
     pub data: CellPinId,
     pub kind: CheckKind,
-    pub when: Option<Function>,
     /// By the `Edge` of `data`. Looked up by the clock's slew and the data's slew.
     pub margin_ps: [Option<Table>; 2],
 }
@@ -189,8 +184,6 @@ pub struct InternalPower {
 pub struct Switch {
     /// Pins marked `switch_pin`, or named by a `switch_function`.
     pub controls: Vec<CellPinId>,
-    /// True while the switch is off.
-    pub off_when: Option<Function>,
     /// From `dc_current`: fully on, at the least drop that the table has.
     pub resistance: Option<Ohms>,
     /// From `dc_current`: its largest value.

@@ -216,7 +216,8 @@ fn loading_levels(
         [data, clear, preset].into_iter().flatten().flat_map(Function::pins).collect();
     pins.sort_unstable();
     pins.dedup();
-    pins.retain(|&pin| cell.pins[pin].direction == PinDirection::Input && !cell.pins[pin].is_clock);
+    let clocks = storage.clock.as_ref().map(Function::pins).unwrap_or_default();
+    pins.retain(|pin| cell.pins[*pin].direction == PinDirection::Input && !clocks.contains(pin));
     let loads = |setting: usize, value: bool| {
         [false, true].into_iter().all(|stored| {
             let level = |pin| {

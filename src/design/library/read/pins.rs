@@ -114,12 +114,10 @@ impl<'a> CellReader<'a> {
         let both = group.number_of("capacitance")?;
         let rise = group.number_of("rise_capacitance")?.or(both);
         let fall = group.number_of("fall_capacitance")?.or(both);
-        let is_clock = group.flag("clock") || group.flag("clock_gate_clock_pin");
         let unit = self.header.units.capacitance_ff;
         for &member in members {
             let pin = &mut self.cell.pins[member];
             pin.direction = direction.unwrap_or(pin.direction);
-            pin.is_clock |= is_clock;
             if let (Some(rise), Some(fall)) = (rise.or(fall), fall.or(rise)) {
                 pin.capacitance_ff = [rise, fall].map(|value| (value.max(0.0) * unit) as f32);
             }

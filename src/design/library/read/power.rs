@@ -114,7 +114,7 @@ impl<'a> CellReader<'a> {
         controls.extend(off_when.iter().flat_map(|function| function.pins()));
         controls.sort_unstable();
         controls.dedup();
-        let mut switch = Switch { controls, off_when, ..Switch::default() };
+        let mut switch = Switch { controls, ..Switch::default() };
         let switched = self.cell.supply_pins.iter().find(|pin| pin.role == SupplyRole::Switched);
         let true_level = match switched.map(|pin| pin.polarity) {
             Some(Polarity::Ground) => 0.0,

@@ -78,10 +78,9 @@ impl<'a> CellReader<'a> {
         clock_edge: Edge,
     ) -> Result<()> {
         let margin_ps = self.tables_or_linear(group, ["rise_constraint", "fall_constraint"])?;
-        for (clock, data, bit) in self.related_pairs(group, members)? {
-            let when = group.text_of("when").and_then(|text| self.condition(text, bit));
+        for (clock, data, _) in self.related_pairs(group, members)? {
             let margin_ps = margin_ps.clone();
-            self.cell.checks.push(Check { clock, clock_edge, data, kind, when, margin_ps });
+            self.cell.checks.push(Check { clock, clock_edge, data, kind, margin_ps });
         }
         Ok(())
     }
