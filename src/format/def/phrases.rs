@@ -59,7 +59,7 @@ pub fn rects(key: &str, tokens: &mut Tokens) -> Step<Vec<Rect>> {
 /// The keyword of the next `+` clause; `None` once the statement's `;` is passed.
 #[inline]
 pub fn clause<'a>(tokens: &mut Tokens<'a>) -> Step<Option<Cow<'a, str>>> {
-    if tokens.take(mark("+")).is_ok() {
+    if tokens.sees_clause_end() && tokens.take(mark("+")).is_ok() {
         tokens.keyword().map(Some)
     } else {
         tokens.take(mark(";")).map(|()| None).map_err(|_| tokens.expected("`+` or `;`"))

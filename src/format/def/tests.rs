@@ -78,6 +78,10 @@ fn an_error_gives_the_line_and_the_cause() {
         &cells("+ FIXED (\u{a0}1 2 ) N ;"),
         "def-syntax f:3: expected a number, found `\u{a0}1`; the line has no-break spaces: retype them",
     );
+    check_error(
+        &cells("+ FIXED ( 1 2 ) N +5 ;"),
+        "def-syntax f:3: expected `+` or `;`, found `+5`",
+    );
     check_error(&cells("+ SOURCE USER"), "def-syntax f:4: expected `;`, found `-`");
     check_error(
         "NETS 0 ;\nPINS 0 ;",
