@@ -20,3 +20,5 @@ pub mod outcome;
 mod signoff;
 mod sleep;
 mod workshop;
+#[cfg(test)]
+mod tests;

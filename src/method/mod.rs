@@ -1,6 +1,6 @@
 //! A `Problem` to a `Plan`: one file for each way to size and place switches.
 
-mod array;
+pub mod array;
 mod budget;
 pub mod cluster;
 pub mod control;
@@ -8,7 +8,7 @@ mod demand;
 mod distribution;
 pub mod fit;
 pub mod ideal;
-mod joint;
+pub mod joint;
 pub mod learn;
 pub mod options;
 pub mod plan;

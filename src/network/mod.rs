@@ -17,3 +17,5 @@ pub mod taps;
 pub mod transient;
 pub mod wake;
 pub mod spread;
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,133 @@
+//! Tests of sizing that need a whole design behind the problem.
+
+use super::context::Context;
+use super::inputs::{Job, Libraries};
+use super::measure::measure;
+use super::progress::Progress;
+use super::settings::Settings;
+use super::workshop::Workshop;
+use crate::base::message::Warnings;
+use crate::design::testing::fixture_source;
+use crate::method::array::{self, BothRows, Pattern};
+use crate::method::problem::Problem;
+use crate::method::sizes::{Bank, Wish};
+use crate::method::wiring::Spot;
+use crate::method::{fit, ideal, joint};
+use crate::network::limits::Usage;
+use crate::network::pressure::Pressure;
+use crate::network::sample::Stream;
+
+const HALF_PITCH: Pattern =
+    Pattern { half_pitch: true, stride: 1, inverse: false, shift: 0, both_rows: BothRows::AtStraps };
+
+/// Runs `test` on a fixture's problem, over the report's own cycles.
+fn with_problem(design: &str, cycles: usize, test: impl FnOnce(&Workshop, &Problem)) {
+    let libraries = Libraries::of(&fixture_source("demo.lef"), &fixture_source("demo.lib")).unwrap();
+    let [def, sdc] = ["def", "sdc"].map(|suffix| fixture_source(&format!("{design}.{suffix}")));
+    let (job, progress, mut settings) = (Job::of(def, Some(sdc)), Progress::default(), Settings::default());
+    settings.stimulus.cycles = Some(cycles);
+    let context = Context::new(&job, &libraries, &settings, &progress, &mut Warnings::default()).unwrap();
+    let run = |workshop: &Workshop, _| {
+        let bare = workshop.bare_model()?;
+        let setting = workshop.setting(&bare);
+        test(workshop, &Problem::new(&setting, context.sampling(&bare.evaluator).set(Stream::Report)));
+        Ok(())
+    };
+    Workshop::open(&context, Warnings::default(), run).unwrap();
+}
+
+fn even_wishes(problem: &Problem, width_um: f64) -> Vec<Wish> {
+    array::spots(problem, HALF_PITCH).into_iter().map(|spot| Wish { spot, width_um }).collect()
+}
+
+#[test]
+fn sensitivities_agree_with_finite_differences() {
+    with_problem("multiplier6", 16, |_, problem| {
+        let circuit = problem.circuit_of_wishes(&even_wishes(problem, 2.0));
+        let look = |circuit| {
+            let trial = problem.try_circuit(circuit);
+            let pressure = Pressure::of(problem.evaluator, &trial.peaks, &problem.reference, Usage::both(0.1));
+            (trial, pressure)
+        };
+        let (trial, pressure) = look(circuit.clone());
+        for mix in [Usage { bounce: 1.0, delay: 0.0 }, Usage { bounce: 0.0, delay: 1.0 }] {
+            let adjoint = problem.sensitivities(&trial, &pressure, mix);
+            let largest = adjoint.iter().copied().fold(0.0, f64::max);
+            assert!(largest > 0.0);
+            for (switch, per_ohm) in adjoint.iter().enumerate().step_by(3) {
+                let step = 0.03 * circuit.switches[switch].ohms;
+                let [less, more] = [-step, step].map(|ohms| {
+                    let mut nudged = circuit.clone();
+                    nudged.switches[switch].ohms += ohms;
+                    let usage = look(nudged).1.usage;
+                    mix.bounce * usage.bounce + mix.delay * usage.delay
+                });
+                let difference = (more - less) / (2.0 * step);
+                assert!((per_ohm - difference).abs() < 0.02 * largest, "{per_ohm} is not {difference}");
+            }
+        }
+    });
+}
+
+/// Whether some cells at `spots`, beside `banks`, hold the limits and cost less than `bound`.
+fn can_undercut(problem: &Problem, spots: &[Spot], banks: &mut Vec<Bank>, bound: f64) -> bool {
+    let Some((&spot, others)) = spots.split_first() else {
+        return !banks.is_empty() && problem.usage_or_failure(banks).holds();
+    };
+    can_undercut(problem, others, banks, bound)
+        || (1..=problem.sizes.at(spot).most_at(spot)).any(|level| {
+            banks.push(Bank { spot, level });
+            let found = problem.cost(banks, 0.02) < bound && can_undercut(problem, others, banks, bound);
+            banks.pop();
+            found
+        })
+}
+
+#[test]
+fn joint_is_within_five_percent_of_the_best_by_enumeration() {
+    for design in ["adder4", "parity32"] {
+        with_problem(design, 8, |_, problem| {
+            let all = array::spots(problem, Pattern { both_rows: BothRows::Nowhere, ..HALF_PITCH });
+            let spots: Vec<_> = (0..4).map(|rank| all[rank * (all.len() - 1) / 3]).collect();
+            let banks = joint::solve(problem, &spots, 0.02);
+            let cost = problem.cost(&banks, 0.02);
+            assert!(problem.try_banks(&banks).usage.holds());
+            assert!(can_undercut(problem, &spots, &mut Vec::new(), cost * 1.001), "{design}");
+            assert!(!can_undercut(problem, &spots, &mut Vec::new(), cost / 1.05), "{design}");
+        });
+    }
+}
+
+#[test]
+fn fitting_just_holds_from_either_side() {
+    with_problem("multiplier6", 16, |_, problem| {
+        for width_um in [0.01, 50.0] {
+            let usage = problem.try_banks(&fit::fit(problem, &even_wishes(problem, width_um))).usage;
+            assert!((0.9..=1.0).contains(&usage.worst()), "{usage:?} from {width_um} um");
+        }
+    });
+}
+
+#[test]
+fn the_problem_predicts_what_its_layout_measures() {
+    with_problem("multiplier6", 16, |workshop, problem| {
+        let banks = fit::fit(problem, &even_wishes(problem, 1.0));
+        let (plan, mut warnings) = (problem.sizes.plan(&banks), Warnings::default());
+        let (_, design) = workshop.lay_out(&plan, &Default::default(), &mut warnings).unwrap();
+        let measured = measure(workshop.context, design, &mut warnings).unwrap().sample.verdict.usage;
+        let error = measured.with(problem.try_banks(&banks).usage, |a, b| (a - b).abs());
+        assert!(error.worst() < 0.15, "{error:?}");
+    });
+}
+
+#[test]
+fn the_ideal_switch_is_no_wider_than_the_peak_current_asks() {
+    with_problem("multiplier6", 16, |_, problem| {
+        let peak_ma = problem.loads.iter().flat_map(|load| &load.total_ma).fold(0.0_f32, |a, &b| a.max(b));
+        // At this drop every delay grows by 5%, with no help from capacitance.
+        let volts = 0.05 / problem.profile.footer.slowdown_per_volt;
+        let static_um = f64::from(peak_ma) / 1e3 * problem.profile.footer.on_ohm_um / volts;
+        let width_um = ideal::width_um(problem).unwrap();
+        assert!((0.2 * static_um..1.01 * static_um).contains(&width_um), "{width_um} of {static_um}");
+    });
+}
