@@ -2,8 +2,6 @@
 //!
 //! Its interface is the command line. `docs/architecture.md` maps the modules.
 
-#![allow(dead_code)]
-
 mod base;
 mod cli;
 mod current;

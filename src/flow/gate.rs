@@ -36,7 +36,9 @@ pub fn insert(
 
 fn outcome(workshop: &Workshop, bare: &Design, result: SignedOff) -> Result<Outcome> {
     let context = workshop.context;
-    let mut outcome = Outcome::of(context, &result.measured, result.report, &[])?;
+    let members = result.proposal.clusters.iter();
+    let clusters: Vec<_> = members.map(|&(cell, cluster)| (bare.outline(cell), cluster)).collect();
+    let mut outcome = Outcome::of(context, &result.measured, result.report, &clusters)?;
     outcome.faults = result.faults;
     outcome.files.push(("def", workshop.source.encode(result.layout.text)));
     if result.proposal.clustering.is_some() {

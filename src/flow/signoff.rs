@@ -8,9 +8,8 @@ use super::sleep;
 use super::workshop::{Layout, Workshop};
 use crate::base::message::{Result, Warnings};
 use crate::emit::report::{Clusters, Report};
-use crate::method::options::MethodOptions;
+use crate::method::learn::TOLERATED;
 use crate::method::problem::Problem;
-use crate::method::sizes::Bank;
 use crate::method::{Method, Proposal, fit};
 use crate::network::evaluator::Evaluator;
 use crate::network::limits::Usage;
@@ -42,10 +41,15 @@ pub fn sign_off(
     context.progress.stage("size");
     let mut proposal = (method.propose)(&problem, &options)?;
     proposal.wishes = problem.complete(proposal.wishes);
+    problem.allow_for_spread(&proposal.wishes);
     let (mut last_banks, mut round) = (Vec::new(), 0);
     let (layout, measured, mut warnings, usage) = loop {
         context.progress.stage("size");
-        let banks = choose_cells(&mut problem, method, &options, &mut proposal, round == 0);
+        let banks = if options.fit {
+            (method.fit)(&problem, &options, &mut proposal)
+        } else {
+            problem.sizes.round(&proposal.wishes, fit::within_room(&problem, &proposal.wishes, 1.0))
+        };
         round += 1;
         let can_retry = round < MOST_ROUNDS && banks != last_banks;
         last_banks.clone_from(&banks);
@@ -75,6 +79,15 @@ pub fn sign_off(
     context.progress.stage("check");
     let faults = verify::check(&measured.model.design);
     warn_of_longer_wires(problem.evaluator, &measured, &mut warnings);
+    let is_near_miss =
+        !usage.holds() && measured.sample.verdict.usage.holds() && usage.worst() <= TOLERATED;
+    if is_near_miss {
+        let percent = 100.0 * usage.worst();
+        warnings.add(
+            "not-signed-off",
+            format!("the report's cycles hold the limits, but fresh ones use {percent:.1}% of one"),
+        );
+    }
     let mut report = measure::report(context, &measured, &workshop.design, warnings);
     report.method = method.name.into();
     report.clusters = proposal.clustering.map(Clusters::of);
@@ -82,7 +95,7 @@ pub fn sign_off(
     report.sampling.sized_cycles = problem.cycles.len() as u32;
     if usage.holds() {
         report.sampling.signoff_cycles = sampling.signoff_sets * sampling.cycles;
-    } else {
+    } else if !is_near_miss {
         explain_failure(&mut report, &measured, options.fit, usage.worst());
     }
     report.unmet.extend(faults.first().map(|fault| {
@@ -90,23 +103,6 @@ pub fn sign_off(
     }));
     report.met = report.unmet.is_empty();
     Ok(SignedOff { layout, measured, proposal, report, faults })
-}
-
-fn choose_cells(
-    problem: &mut Problem,
-    method: &Method,
-    options: &MethodOptions,
-    proposal: &mut Proposal,
-    is_first: bool,
-) -> Vec<Bank> {
-    if !options.fit {
-        return problem
-            .sizes
-            .round(&proposal.wishes, fit::within_room(problem, &proposal.wishes, 1.0));
-    }
-    let banks = (method.fit)(problem, options, proposal);
-    let falls_short = is_first && problem.allow_for_spread(&banks);
-    if falls_short { (method.fit)(problem, options, proposal) } else { banks }
 }
 
 /// The sets to run beside the report's own, which is fresh in the first round only.
@@ -137,9 +133,10 @@ fn warn_of_longer_wires(bare: &Evaluator, measured: &Measurement, warnings: &mut
 
 fn explain_failure(report: &mut Report, measured: &Measurement, fitted: bool, usage: f64) {
     if measured.sample.verdict.usage.holds() {
-        report
-            .unmet
-            .push(format!("fresh cycles use {:.0}% of a limit; raise --cycles", 100.0 * usage));
+        report.unmet.push(format!(
+            "fresh cycles use {:.0}% of a limit; raise it, or --cycles",
+            100.0 * usage
+        ));
     } else if fitted {
         report.unmet.push(format!(
             "wider switches do not help, or do not fit: they take {:.1}% of the rows; a lower \

@@ -55,18 +55,16 @@ fn fit(problem: &Problem, _: &MethodOptions, proposal: &mut Proposal) -> Vec<Ban
     banks
 }
 
-pub fn best(problem: &Problem) -> Vec<Bank> {
-    let mut layouts: Vec<Vec<Spot>> = Vec::new();
-    for spots in patterns().into_iter().map(|pattern| spots(problem, pattern)) {
-        if !layouts.contains(&spots) {
-            layouts.push(spots);
-        }
-    }
-    let mut search = Search { problem, best: None, nearest_miss: None };
-    layouts.iter().for_each(|spots| search.try_sizes(spots));
-    let fallback = || search.nearest_miss.map(|(_, banks)| banks);
-    let sparsest = || equal_banks(problem, &layouts[layouts.len() - 1], 1);
-    search.best.or_else(fallback).unwrap_or_else(sparsest)
+/// The narrowest pattern that holds the limits, else the one that comes nearest.
+fn best(problem: &Problem) -> Vec<Bank> {
+    let search = Search::run(problem, f64::INFINITY);
+    let fewest = || equal_banks(problem, &problem.wiring.spots_for_bare_islands([].into_iter()), 1);
+    search.best.or(search.nearest_miss.map(|(_, banks)| banks)).unwrap_or_else(fewest)
+}
+
+/// The narrowest pattern that holds the limits with less than `width_um`.
+pub fn best_below(problem: &Problem, width_um: f64) -> Option<Vec<Bank>> {
+    Search::run(problem, width_um).best
 }
 
 fn patterns() -> Vec<Pattern> {
@@ -162,16 +160,29 @@ fn equal_banks(problem: &Problem, spots: &[Spot], level: Level) -> Vec<Bank> {
 struct Search<'a> {
     problem: &'a Problem<'a>,
     best: Option<Vec<Bank>>,
+    /// The width to beat.
+    bound_um: f64,
     /// The least usage among those that fail, should all fail.
     nearest_miss: Option<(f64, Vec<Bank>)>,
 }
 
-impl Search<'_> {
+impl<'a> Search<'a> {
+    fn run(problem: &'a Problem<'a>, bound_um: f64) -> Self {
+        let mut search = Self { problem, best: None, bound_um, nearest_miss: None };
+        let mut tried = Vec::new();
+        for spots in patterns().into_iter().map(|pattern| spots(problem, pattern)) {
+            if !tried.contains(&spots) {
+                search.try_sizes(&spots);
+                tried.push(spots);
+            }
+        }
+        search
+    }
+
     /// Finds the least size that holds, among those that would be narrower than the best.
     fn try_sizes(&mut self, spots: &[Spot]) {
         let problem = self.problem;
-        let bound =
-            self.best.as_ref().map_or(f64::INFINITY, |best| problem.sizes.width_um(best) - 1e-6);
+        let bound = self.bound_um - 1e-6;
         let most =
             spots.iter().map(|&spot| problem.sizes.at(spot).most_at(spot)).max().unwrap_or(0);
         let candidates = (1..=most).map(|level| equal_banks(problem, spots, level));
@@ -183,13 +194,15 @@ impl Search<'_> {
         // The widest goes first: when it fails, so do all.
         let (mut least, mut next) = (0, sizes.len().saturating_sub(1));
         while least < sizes.len() {
-            let usage = match self.best {
-                Some(_) => problem.usage_or_failure(&sizes[next]),
-                None => problem.try_banks(&sizes[next]).usage,
-            }
-            .worst();
+            // Until something holds, a failure's full usage is wanted, to find the nearest miss.
+            let usage = if self.bound_um.is_finite() {
+                problem.usage_or_failure(&sizes[next]).worst()
+            } else {
+                problem.try_banks(&sizes[next]).usage.worst()
+            };
             let guess = problem.sizes.width_um(&sizes[next]) * usage.max(0.25);
             if usage <= 1.0 {
+                self.bound_um = problem.sizes.width_um(&sizes[next]);
                 self.best = sizes.drain(next..).next();
             } else {
                 least = next + 1;

@@ -1,7 +1,7 @@
 //! Teaches a problem what unseen cycles do to its plan.
 
 use super::problem::Problem;
-use super::sizes::Bank;
+use super::sizes::{Bank, Wish};
 use crate::current::CycleId;
 use crate::network::evaluator::{Evaluator, Peaks};
 use crate::network::limits::Usage;
@@ -20,33 +20,31 @@ const EXTRA_MARGIN: f64 = 0.01;
 const EXTRA_OF_SPREAD: f64 = 0.3;
 
 /// Unseen sets may pass a limit, but by this factor only once in so many.
-const TOLERATED: f64 = 1.1;
+pub const TOLERATED: f64 = 1.1;
 const ONCE_IN: f64 = 100.0;
 
 impl Problem<'_> {
-    /// Widens the margin as far as the sizing cycles' own spread calls for with `banks`, and tells
-    /// whether that was needed.
-    pub fn allow_for_spread(&mut self, banks: &[Bank]) -> bool {
+    /// Widens the margin as far as the sizing cycles' own spread calls for. The spread is taken to
+    /// grow with the usage, so `wishes` need not be fitted yet.
+    pub fn allow_for_spread(&mut self, wishes: &[Wish]) {
         if !self.knows_spread() {
-            return false;
+            return;
         }
         let evaluator = self.evaluator;
-        let by_group = self.peaks_by_group(&evaluator.transient(&self.circuit_of_banks(banks)));
+        let by_group = self.peaks_by_group(&evaluator.transient(&self.circuit_of_wishes(wishes)));
         let groups = by_group.iter().zip(self.groups.iter());
         let usages: Vec<_> =
             groups.map(|(peaks, group)| evaluator.judge(peaks, &group.reference).usage).collect();
         let rare = |of: fn(&Usage) -> f64| Gumbel::of_set(usages.iter().map(of)).once_in(ONCE_IN);
         let rare = Usage { bounce: rare(|usage| usage.bounce), delay: rare(|usage| usage.delay) };
         let whole = evaluator.judge(&Peaks::highest(&by_group), &self.reference).usage;
-        // The spread shrinks with the usage.
         let wanted =
             rare.with(
                 whole,
-                |rare, whole| if rare > TOLERATED { 1.0 - whole * TOLERATED / rare } else { 0.0 },
+                |rare, whole| if rare > 0.0 { 1.0 - TOLERATED * whole / rare } else { 0.0 },
             );
         self.margin =
             self.margin.with(wanted, |margin, wanted| margin.max(wanted.min(MOST_MARGIN)));
-        !self.with_margin(whole).holds()
     }
 
     /// `samples` were taken by `judge` on the layout of `banks`. Their offenders join the sizing

@@ -174,7 +174,14 @@ impl Conductors<'_> {
             if let Kind::Spot(_, Some(other_face)) = self.parts[part].kind {
                 waiting.push(other_face);
             }
-            for (other, overlap) in self.new_contacts(part, &index) {
+            let mut contacts = self.new_contacts(part, &index);
+            // A via's face on a strap is at the supply. What else it touches is the true grid.
+            let is_strap =
+                |&(other, _): &(usize, Rect)| matches!(self.parts[other].kind, Kind::Supply);
+            if matches!(self.parts[part].kind, Kind::Spot(..)) && contacts.iter().any(is_strap) {
+                contacts.retain(is_strap);
+            }
+            for (other, overlap) in contacts {
                 self.join(part, other, overlap);
                 if !matches!(self.parts[other].kind, Kind::Supply) {
                     waiting.push(other);

@@ -5,8 +5,9 @@ use super::evaluator::{Evaluator, Peaks, Reference, Verdict};
 use super::load::Load;
 use crate::current::{Currents, CycleId};
 
-/// The cycles held at once.
-pub const GROUP: usize = 64;
+/// The cycles held at once: fewer on a large network, whose currents take much memory.
+const HELD_CYCLES: [usize; 2] = [64, 16];
+const LARGE_TAPS: usize = 20_000;
 /// Each stream has this many cycle numbers to itself.
 const STREAM: u32 = 1 << 20;
 
@@ -81,7 +82,7 @@ impl Sample {
         );
         let (mut peaks, mut reference) = (Peaks::default(), Peaks::default());
         let mut totals_ma = Vec::new();
-        for group in cycles.chunks(GROUP) {
+        for group in cycles.chunks(HELD_CYCLES[usize::from(evaluator.taps.len() > LARGE_TAPS)]) {
             let loads = evaluator.loads(group);
             let lent: Vec<&Load> = loads.iter().collect();
             peaks.merge(&evaluator.peaks(&gated, &lent), totals_ma.len());

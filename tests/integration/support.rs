@@ -1,7 +1,5 @@
 //! Runs the binary in a temporary folder that holds a copy of the fixtures.
 
-#![allow(dead_code)]
-
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;

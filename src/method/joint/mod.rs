@@ -30,15 +30,14 @@ fn fit(problem: &Problem, options: &MethodOptions, proposal: &mut Proposal) -> V
     }
     let banks = settle(problem, &candidates(problem), &proposal.wishes, options.feeder_price);
     // A few coarse cells, or limits that are barely in reach, can favour a regular pattern.
-    let holds = |banks: &[Bank]| problem.usage_or_failure(banks).holds();
-    if polish::is_affordable(problem) || !holds(&banks) {
-        let regular = array::best(problem);
-        let is_narrower = problem.sizes.width_um(&regular) < problem.sizes.width_um(&banks);
-        if (is_narrower || !holds(&banks)) && holds(&regular) {
-            return regular;
-        }
-    }
-    banks
+    let regular = if !problem.usage_or_failure(&banks).holds() {
+        array::best_below(problem, f64::INFINITY)
+    } else if polish::is_affordable(problem) {
+        array::best_below(problem, problem.sizes.width_um(&banks))
+    } else {
+        None
+    };
+    regular.unwrap_or(banks)
 }
 
 /// The best real cells at `spots`, found from no start at all.

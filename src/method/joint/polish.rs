@@ -10,8 +10,8 @@ use crate::network::limits::Usage;
 use crate::network::pressure::Pressure;
 
 /// Taps times steps times cycles.
-const BUDGET: usize = 400_000_000;
-const FEWEST_TRIALS: usize = 12;
+const BUDGET: usize = 300_000_000;
+const FEWEST_TRIALS: usize = 30;
 const MOST_TRIALS: usize = 300;
 /// How many of the best switches to shrink, and of the best to grow, are paired.
 const SHORTLIST: usize = 8;
