@@ -28,7 +28,7 @@ macro_rules! quantities {
     )+};
 }
 
-quantities!(Seconds, Volts, Amps, Ohms, Farads, Joules, Watts, Microns);
+quantities!(Seconds, Volts, Amps, Ohms, Farads, Watts, Microns);
 
 /// Conversions and comparisons that all quantities share.
 pub trait Quantity: Copy {
@@ -37,9 +37,6 @@ pub trait Quantity: Copy {
 
     fn max(self, other: Self) -> Self {
         Self::new(self.value().max(other.value()))
-    }
-    fn min(self, other: Self) -> Self {
-        Self::new(self.value().min(other.value()))
     }
     fn milli(self) -> f64 {
         self.value() * 1e3

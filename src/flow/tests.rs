@@ -1,5 +1,7 @@
 //! Tests of sizing that need a whole design behind the problem.
 
+use std::path::Path;
+
 use super::context::Context;
 use super::inputs::{Job, Libraries};
 use super::measure::measure;
@@ -7,7 +9,6 @@ use super::progress::Progress;
 use super::settings::Settings;
 use super::workshop::Workshop;
 use crate::base::message::Warnings;
-use crate::design::testing::fixture_source;
 use crate::method::array::{self, BothRows, Pattern};
 use crate::method::problem::Problem;
 use crate::method::sizes::{Bank, Wish};
@@ -22,10 +23,14 @@ const HALF_PITCH: Pattern =
 
 /// Runs `test` on a fixture's problem, over the report's own cycles.
 fn with_problem(design: &str, cycles: usize, test: impl FnOnce(&Workshop, &Problem)) {
-    let libraries = Libraries::of(&fixture_source("demo.lef"), &fixture_source("demo.lib")).unwrap();
-    let [def, sdc] = ["def", "sdc"].map(|suffix| fixture_source(&format!("{design}.{suffix}")));
-    let (job, progress, mut settings) = (Job::of(def, Some(sdc)), Progress::default(), Settings::default());
+    let fixture = |name: &str| Path::new(env!("CARGO_MANIFEST_DIR")).join("fixtures").join(name);
+    let (mut settings, progress) = (Settings::default(), Progress::default());
+    settings.libraries.lef.push(fixture("demo.lef"));
+    settings.libraries.lib.push(fixture("demo.lib"));
+    settings.files.sdc = Some(fixture(&format!("{design}.sdc")));
     settings.stimulus.cycles = Some(cycles);
+    let libraries = Libraries::read(&settings.libraries).unwrap();
+    let job = Job::read(&fixture(&format!("{design}.def")), &settings.files).unwrap();
     let context = Context::new(&job, &libraries, &settings, &progress, &mut Warnings::default()).unwrap();
     let run = |workshop: &Workshop, _| {
         let bare = workshop.bare_model()?;

@@ -13,6 +13,7 @@ const NEGLIGIBLE: f32 = 1e-3;
 
 /// The smooth usage of each limit, and its growth per volt.
 pub struct Pressure {
+    #[cfg_attr(not(test), expect(dead_code, reason = "the weights are tested as its gradient"))]
     pub usage: Usage,
     /// Of the bounce limit's usage.
     pub at_taps: Vec<f32>,
