@@ -77,7 +77,6 @@ pub struct Tracks {
     /// Whether they run left to right (`TRACKS Y`).
     pub horizontal: bool,
     pub start: Dbu,
-    pub count: i64,
     pub step: Dbu,
 }
 

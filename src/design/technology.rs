@@ -31,10 +31,6 @@ impl Technology {
         Microns(length as f64 / self.dbu_per_micron as f64)
     }
 
-    pub fn dbu(&self, length: Microns) -> Dbu {
-        (length.0 * self.dbu_per_micron as f64).round() as Dbu
-    }
-
     pub fn master_named(&self, name: &str) -> Option<MasterId> {
         self.masters.entries().find(|(_, master)| master.name == name).map(|(id, _)| id)
     }
@@ -85,7 +81,6 @@ pub struct Via {
     pub name: String,
     /// Around the via's origin, with one shape for each cut.
     pub shapes: Vec<Shape>,
-    pub is_default: bool,
     /// Of the whole via, where the LEF gives it.
     pub resistance: Option<Ohms>,
 }
@@ -93,7 +88,6 @@ pub struct Via {
 /// A `VIARULE ... GENERATE`.
 #[derive(Clone, Debug)]
 pub struct ViaRule {
-    pub name: String,
     /// Bottom, cut, top.
     pub layers: [LayerId; 3],
     /// The two overhangs of the bottom layer, then those of the top.

@@ -9,7 +9,9 @@ use super::workshop::{Layout, Workshop};
 use crate::base::message::{Result, Warnings};
 use crate::emit::report::{Clusters, Report};
 use crate::method::learn::TOLERATED;
-use crate::method::problem::Problem;
+use crate::method::options::MethodOptions;
+use crate::method::problem::{Problem, Setting};
+use crate::method::sizes::Bank;
 use crate::method::{Method, Proposal, fit};
 use crate::network::evaluator::Evaluator;
 use crate::network::limits::Usage;
@@ -42,43 +44,24 @@ pub fn sign_off(
     let mut proposal = (method.propose)(&problem, &options)?;
     proposal.wishes = problem.complete(proposal.wishes);
     problem.allow_for_spread(&proposal.wishes);
-    let (mut last_banks, mut round) = (Vec::new(), 0);
-    let (layout, measured, mut warnings, usage) = loop {
-        context.progress.stage("size");
-        let banks = if options.fit {
-            (method.fit)(&problem, &options, &mut proposal)
-        } else {
-            problem.sizes.round(&proposal.wishes, fit::within_room(&problem, &proposal.wishes, 1.0))
-        };
-        round += 1;
-        let can_retry = round < MOST_ROUNDS && banks != last_banks;
-        last_banks.clone_from(&banks);
-
-        let (plan, control) = sleep::plan(context, &problem, &banks)?;
-        let mut warnings = warnings.clone();
-        let (layout, design) = match workshop.lay_out(&plan, &control, &mut warnings) {
-            // Free sites can be too scattered to use. A layout that misses a limit tells more than none.
-            Err(error) if ["too-full", "no-room"].contains(&error.code) && can_retry => {
-                problem.room = ROOM_AFTER_OVERFLOW * problem.sizes.area(&banks);
-                continue;
-            }
-            result => result?,
-        };
-        let measured = measure(context, design, &mut warnings)?;
-        let fresh = fresh_samples(&measured, sampling, round - 1);
-        let samples: Vec<&Sample> = fresh.iter().chain([&measured.sample]).collect();
-        let usages = samples.iter().map(|sample| sample.verdict.usage);
-        let usage = usages.fold(Usage::both(f64::MIN), |worst, usage| worst.with(usage, f64::max));
-        if usage.holds() || !options.fit || !can_retry || !problem.usage_or_failure(&banks).holds()
-        {
-            break (layout, measured, warnings, usage);
-        }
-        problem.learn(&banks, &measured.model.evaluator, &samples);
+    let bare = problem.setting;
+    let mut rounds = Rounds {
+        workshop,
+        method,
+        options,
+        sampling,
+        warnings,
+        proposal,
+        last_banks: Vec::new(),
+        done: 0,
     };
+    let Attempt { layout, measured, mut warnings, usage, sized_cycles, .. } =
+        rounds.run(problem)?;
+    let Rounds { options, proposal, .. } = rounds;
 
     context.progress.stage("check");
     let faults = verify::check(&measured.model.design);
-    warn_of_longer_wires(problem.evaluator, &measured, &mut warnings);
+    warn_of_longer_wires(bare.evaluator, &measured, &mut warnings);
     let is_near_miss =
         !usage.holds() && measured.sample.verdict.usage.holds() && usage.worst() <= TOLERATED;
     if is_near_miss {
@@ -92,7 +75,7 @@ pub fn sign_off(
     report.method = method.name.into();
     report.clusters = proposal.clustering.map(Clusters::of);
     report.topology = context.settings.gating.topology;
-    report.sampling.sized_cycles = problem.cycles.len() as u32;
+    report.sampling.sized_cycles = sized_cycles;
     if usage.holds() {
         report.sampling.signoff_cycles = sampling.signoff_sets * sampling.cycles;
     } else if !is_near_miss {
@@ -103,6 +86,90 @@ pub fn sign_off(
     }));
     report.met = report.unmet.is_empty();
     Ok(SignedOff { layout, measured, proposal, report, faults })
+}
+
+struct Rounds<'a> {
+    workshop: &'a Workshop<'a>,
+    method: &'a Method,
+    options: MethodOptions,
+    sampling: Sampling,
+    warnings: &'a Warnings,
+    proposal: Proposal,
+    last_banks: Vec<Bank>,
+    done: u32,
+}
+
+/// One layout, measured.
+struct Attempt {
+    layout: Layout,
+    measured: Measurement,
+    warnings: Warnings,
+    fresh: Vec<Sample>,
+    /// The worst of all its sets.
+    usage: Usage,
+    sized_cycles: u32,
+    /// Whether another round could do better.
+    can_improve: bool,
+}
+
+impl Rounds<'_> {
+    fn run(&mut self, mut problem: Problem) -> Result<Attempt> {
+        let bare = problem.setting;
+        let mut attempt = self.attempt(&mut problem)?;
+        let mut lessons = problem.into_lessons();
+        while attempt.can_improve {
+            // Switches push cells onto other rails and paths, so sizing goes on from the real layout.
+            let Attempt { measured, fresh, .. } = attempt;
+            let evaluator = &measured.model.evaluator;
+            let setting = Setting { evaluator, ..bare.clone() };
+            self.workshop.context.progress.stage("simulate");
+            let mut problem = Problem::resume(&setting, lessons);
+            problem.learn(
+                &self.last_banks,
+                &fresh.iter().chain([&measured.sample]).collect::<Vec<_>>(),
+            );
+            attempt = self.attempt(&mut problem)?;
+            lessons = problem.into_lessons();
+        }
+        Ok(attempt)
+    }
+
+    fn attempt(&mut self, problem: &mut Problem) -> Result<Attempt> {
+        let context = self.workshop.context;
+        context.progress.stage("size");
+        let banks = if self.options.fit {
+            (self.method.fit)(problem, &self.options, &mut self.proposal)
+        } else {
+            let wishes = &self.proposal.wishes;
+            problem.sizes.round(wishes, fit::within_room(problem, wishes, 1.0))
+        };
+        self.done += 1;
+        let can_retry = self.done < MOST_ROUNDS && banks != self.last_banks;
+        self.last_banks.clone_from(&banks);
+
+        let (plan, control) = sleep::plan(context, problem, &banks)?;
+        let mut warnings = self.warnings.clone();
+        let (layout, design) = match self.workshop.lay_out(&plan, &control, &mut warnings) {
+            // Free sites can be too scattered to use. A layout that misses a limit tells more than none.
+            Err(error) if ["too-full", "no-room"].contains(&error.code) && can_retry => {
+                problem.room = ROOM_AFTER_OVERFLOW * problem.sizes.area(&banks);
+                return self.attempt(problem);
+            }
+            result => result?,
+        };
+        let measured = measure(context, design, &mut warnings)?;
+        let fresh = fresh_samples(&measured, self.sampling, self.done - 1);
+        let usages = fresh.iter().map(|sample| sample.verdict.usage);
+        let usage =
+            usages.fold(measured.sample.verdict.usage, |worst, usage| worst.with(usage, f64::max));
+        let can_improve = !usage.holds()
+            && self.options.fit
+            && can_retry
+            && measured.model.evaluator.taps.len() == problem.wiring.taps.len()
+            && problem.try_banks(&banks).usage.worst() <= TOLERATED;
+        let sized_cycles = problem.cycles.len() as u32;
+        Ok(Attempt { layout, measured, warnings, fresh, usage, sized_cycles, can_improve })
+    }
 }
 
 /// The sets to run beside the report's own, which is fresh in the first round only.

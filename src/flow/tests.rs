@@ -18,8 +18,13 @@ use crate::network::limits::Usage;
 use crate::network::pressure::Pressure;
 use crate::network::sample::Stream;
 
-const HALF_PITCH: Pattern =
-    Pattern { half_pitch: true, stride: 1, inverse: false, shift: 0, both_rows: BothRows::AtStraps };
+const HALF_PITCH: Pattern = Pattern {
+    half_pitch: true,
+    stride: 1,
+    inverse: false,
+    shift: 0,
+    both_rows: BothRows::AtStraps,
+};
 
 /// Runs `test` on a fixture's problem, over the report's own cycles.
 fn with_problem(design: &str, cycles: usize, test: impl FnOnce(&Workshop, &Problem)) {
@@ -31,11 +36,15 @@ fn with_problem(design: &str, cycles: usize, test: impl FnOnce(&Workshop, &Probl
     settings.stimulus.cycles = Some(cycles);
     let libraries = Libraries::read(&settings.libraries).unwrap();
     let job = Job::read(&fixture(&format!("{design}.def")), &settings.files).unwrap();
-    let context = Context::new(&job, &libraries, &settings, &progress, &mut Warnings::default()).unwrap();
+    let context =
+        Context::new(&job, &libraries, &settings, &progress, &mut Warnings::default()).unwrap();
     let run = |workshop: &Workshop, _| {
         let bare = workshop.bare_model()?;
         let setting = workshop.setting(&bare);
-        test(workshop, &Problem::new(&setting, context.sampling(&bare.evaluator).set(Stream::Report)));
+        test(
+            workshop,
+            &Problem::new(&setting, context.sampling(&bare.evaluator).set(Stream::Report)),
+        );
         Ok(())
     };
     Workshop::open(&context, Warnings::default(), run).unwrap();
@@ -51,7 +60,8 @@ fn sensitivities_agree_with_finite_differences() {
         let circuit = problem.circuit_of_wishes(&even_wishes(problem, 2.0));
         let look = |circuit| {
             let trial = problem.try_circuit(circuit);
-            let pressure = Pressure::of(problem.evaluator, &trial.peaks, &problem.reference, Usage::both(0.1));
+            let pressure =
+                Pressure::of(problem.evaluator, &trial.peaks, &problem.reference, Usage::both(0.1));
             (trial, pressure)
         };
         let (trial, pressure) = look(circuit.clone());
@@ -68,7 +78,10 @@ fn sensitivities_agree_with_finite_differences() {
                     mix.bounce * usage.bounce + mix.delay * usage.delay
                 });
                 let difference = (more - less) / (2.0 * step);
-                assert!((per_ohm - difference).abs() < 0.02 * largest, "{per_ohm} is not {difference}");
+                assert!(
+                    (per_ohm - difference).abs() < 0.02 * largest,
+                    "{per_ohm} is not {difference}"
+                );
             }
         }
     });
@@ -82,7 +95,8 @@ fn can_undercut(problem: &Problem, spots: &[Spot], banks: &mut Vec<Bank>, bound:
     can_undercut(problem, others, banks, bound)
         || (1..=problem.sizes.at(spot).most_at(spot)).any(|level| {
             banks.push(Bank { spot, level });
-            let found = problem.cost(banks, 0.02) < bound && can_undercut(problem, others, banks, bound);
+            let found =
+                problem.cost(banks, 0.02) < bound && can_undercut(problem, others, banks, bound);
             banks.pop();
             found
         })
@@ -107,7 +121,8 @@ fn joint_is_within_five_percent_of_the_best_by_enumeration() {
 fn fitting_just_holds_from_either_side() {
     with_problem("multiplier6", 16, |_, problem| {
         for width_um in [0.01, 50.0] {
-            let usage = problem.try_banks(&fit::fit(problem, &even_wishes(problem, width_um))).usage;
+            let usage =
+                problem.try_banks(&fit::fit(problem, &even_wishes(problem, width_um))).usage;
             assert!((0.9..=1.0).contains(&usage.worst()), "{usage:?} from {width_um} um");
         }
     });
@@ -119,7 +134,8 @@ fn the_problem_predicts_what_its_layout_measures() {
         let banks = fit::fit(problem, &even_wishes(problem, 1.0));
         let (plan, mut warnings) = (problem.sizes.plan(&banks), Warnings::default());
         let (_, design) = workshop.lay_out(&plan, &Default::default(), &mut warnings).unwrap();
-        let measured = measure(workshop.context, design, &mut warnings).unwrap().sample.verdict.usage;
+        let measured =
+            measure(workshop.context, design, &mut warnings).unwrap().sample.verdict.usage;
         let error = measured.with(problem.try_banks(&banks).usage, |a, b| (a - b).abs());
         assert!(error.worst() < 0.15, "{error:?}");
     });
@@ -128,11 +144,15 @@ fn the_problem_predicts_what_its_layout_measures() {
 #[test]
 fn the_ideal_switch_is_no_wider_than_the_peak_current_asks() {
     with_problem("multiplier6", 16, |_, problem| {
-        let peak_ma = problem.loads.iter().flat_map(|load| &load.total_ma).fold(0.0_f32, |a, &b| a.max(b));
+        let peak_ma =
+            problem.loads.iter().flat_map(|load| &load.total_ma).fold(0.0_f32, |a, &b| a.max(b));
         // At this drop every delay grows by 5%, with no help from capacitance.
         let volts = 0.05 / problem.profile.footer.slowdown_per_volt;
         let static_um = f64::from(peak_ma) / 1e3 * problem.profile.footer.on_ohm_um / volts;
         let width_um = ideal::width_um(problem).unwrap();
-        assert!((0.2 * static_um..1.01 * static_um).contains(&width_um), "{width_um} of {static_um}");
+        assert!(
+            (0.2 * static_um..1.01 * static_um).contains(&width_um),
+            "{width_um} of {static_um}"
+        );
     });
 }

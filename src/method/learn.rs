@@ -1,6 +1,6 @@
 //! Teaches a problem what unseen cycles do to its plan.
 
-use super::problem::Problem;
+use super::problem::{Problem, Setting};
 use super::sizes::{Bank, Wish};
 use crate::current::CycleId;
 use crate::network::evaluator::{Evaluator, Peaks};
@@ -23,7 +23,27 @@ const EXTRA_OF_SPREAD: f64 = 0.3;
 pub const TOLERATED: f64 = 1.1;
 const ONCE_IN: f64 = 100.0;
 
-impl Problem<'_> {
+/// What a problem has learnt, apart from the placement that it learnt it on.
+pub struct Lessons {
+    random: Vec<CycleId>,
+    offenders: Vec<CycleId>,
+    margin: Usage,
+    room: f64,
+}
+
+impl<'a> Problem<'a> {
+    pub fn into_lessons(mut self) -> Lessons {
+        let offenders = self.cycles.split_off(self.cycles.len() - self.offenders().len());
+        Lessons { random: self.cycles, offenders, margin: self.margin, room: self.room }
+    }
+
+    pub fn resume(setting: &'a Setting<'a>, lessons: Lessons) -> Self {
+        let Lessons { random, offenders, margin, room } = lessons;
+        let mut problem = Self { margin, room, ..Self::new(setting, random) };
+        problem.add_cycles(offenders);
+        problem
+    }
+
     /// Widens the margin as far as the sizing cycles' own spread calls for. The spread is taken to
     /// grow with the usage, so `wishes` need not be fitted yet.
     pub fn allow_for_spread(&mut self, wishes: &[Wish]) {
@@ -47,13 +67,15 @@ impl Problem<'_> {
             self.margin.with(wanted, |margin, wanted| margin.max(wanted.min(MOST_MARGIN)));
     }
 
-    /// `samples` were taken by `judge` on the layout of `banks`. Their offenders join the sizing
+    /// `samples` were taken on the layout of `banks`. Their offenders join the sizing
     /// cycles, and what those do not explain of the failure becomes margin.
-    pub fn learn(&mut self, banks: &[Bank], judge: &Evaluator, samples: &[&Sample]) {
+    pub fn learn(&mut self, banks: &[Bank], samples: &[&Sample]) {
         let failed = samples.iter().filter(|sample| !sample.verdict.usage.holds());
-        let mut cycles: Vec<_> = failed.flat_map(|sample| offenders(judge, sample)).collect();
+        let mut cycles: Vec<_> =
+            failed.flat_map(|sample| offenders(self.evaluator, sample)).collect();
         cycles.retain(|cycle| !self.cycles.contains(cycle));
         self.add_cycles(cycles);
+        self.has_learnt = true;
 
         let expected = self.try_banks(banks).usage;
         let missing = |of: fn(Usage) -> f64| {
@@ -68,6 +90,9 @@ impl Problem<'_> {
     }
 
     fn add_cycles(&mut self, cycles: Vec<CycleId>) {
+        if cycles.is_empty() {
+            return;
+        }
         let evaluator = self.evaluator;
         let loads = evaluator.loads(&cycles);
         let ungated = evaluator.transient(&evaluator.taps.reference_circuit());

@@ -44,6 +44,8 @@ pub struct Problem<'a> {
     pub margin: Usage,
     /// The square database units that switches may take. A layout that fails lowers it.
     pub room: f64,
+    /// Whether a layout has failed since the method made its proposal.
+    pub has_learnt: bool,
 }
 
 pub struct Group {
@@ -52,6 +54,7 @@ pub struct Group {
 }
 
 /// What stays the same while cycles are learnt.
+#[derive(Clone)]
 pub struct Setting<'a> {
     /// Legalized and rewired, with no switch yet.
     pub design: &'a Design,
@@ -105,6 +108,7 @@ impl<'a> Problem<'a> {
             groups,
             margin,
             room: setting.spare_area,
+            has_learnt: false,
         }
     }
 

@@ -10,6 +10,7 @@ use crate::network::circuit::{Branch, Circuit, Node, SUPPLY};
 use crate::network::feed::{FeedModel, Room};
 use crate::network::taps::Taps;
 
+#[derive(Clone)]
 pub struct Wiring<'a> {
     pub taps: &'a Taps,
     /// The rails and virtual straps, with no switch.

@@ -13,9 +13,9 @@ pub mod measurement;
 pub mod pressure;
 mod reduce;
 pub mod sample;
-pub mod taps;
-pub mod transient;
-pub mod wake;
 pub mod spread;
+pub mod taps;
 #[cfg(test)]
 mod tests;
+pub mod transient;
+pub mod wake;

@@ -26,7 +26,8 @@ fn steady(circuit: &Circuit, ma: &[f32]) -> Vec<f32> {
 
 #[track_caller]
 fn assert_near(found: &[f32], expected: &[f32], tolerance: f32) {
-    let near = found.iter().zip(expected).all(|(a, b)| (a - b).abs() <= tolerance * b.abs().max(1e-3));
+    let near =
+        found.iter().zip(expected).all(|(a, b)| (a - b).abs() <= tolerance * b.abs().max(1e-3));
     assert!(near && found.len() == expected.len(), "{found:?} is not {expected:?}");
 }
 

@@ -11,7 +11,13 @@ fn rendered(folder: &Folder, page: &str) -> Option<String> {
         eprintln!("skipped: chromium is not on PATH");
         return None;
     }
-    chromium.args(["--headless", "--no-sandbox", "--disable-gpu", "--disable-background-networking", "--dump-dom"]);
+    chromium.args([
+        "--headless",
+        "--no-sandbox",
+        "--disable-gpu",
+        "--disable-background-networking",
+        "--dump-dom",
+    ]);
     chromium.arg(format!("--user-data-dir={}", folder.path("browser").display()));
     Some(Run::of(chromium.arg(format!("file://{}", folder.path(page).display()))).stdout)
 }

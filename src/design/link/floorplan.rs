@@ -19,7 +19,7 @@ pub fn link(
     for &def::Tracks { ref layers, horizontal, start, count, step } in &def.tracks {
         let layers = layers.iter().filter_map(|name| stack.find_layer(name));
         let usable = layers.filter(|_| count > 0 && step > 0);
-        design.tracks.extend(usable.map(|layer| Tracks { layer, horizontal, start, count, step }));
+        design.tracks.extend(usable.map(|layer| Tracks { layer, horizontal, start, step }));
     }
     for &figure in &def.obstacles {
         design.routing_blockages.extend(stack.metal(def, figure)?.shapes(&design.tech));

@@ -205,7 +205,7 @@ impl Drawing {
             shapes.extend(self.layer(layer).map(|layer| Shape { layer, rect }));
         }
         let resistance = via.ohms.filter(|&ohms| ohms > 0.0).map(Ohms);
-        Ok(Via { name: via.name.clone(), shapes, is_default: via.is_default, resistance })
+        Ok(Via { name: via.name.clone(), shapes, resistance })
     }
 
     /// `None` for a turn rule, which has no cut.
@@ -217,7 +217,6 @@ impl Drawing {
         layers.sort_unstable();
         let cut_size = self.scale.point(rule.cut_size);
         (cut_size.x > 0 && cut_size.y > 0).then(|| ViaRule {
-            name: rule.name.clone(),
             layers: layers.map(|(layer, _)| layer),
             enclosures: [layers[0].1, layers[2].1].map(|enclosure| self.scale.point(enclosure)),
             cut_size,

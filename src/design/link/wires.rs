@@ -29,8 +29,7 @@ impl Stack {
             let shape =
                 |(layer, rect)| Ok(Shape { layer: stack.layer(def, layer, via.name)?, rect });
             let shapes = rects.map(shape).collect::<Result<_>>()?;
-            let new =
-                Via { name: via.name.to_owned(), shapes, is_default: false, resistance: None };
+            let new = Via { name: via.name.to_owned(), shapes, resistance: None };
             match stack.vias.get(via.name) {
                 Some(&id) => tech.vias[id] = new,
                 None => _ = stack.vias.insert(via.name.to_owned(), tech.vias.push(new)),

@@ -20,13 +20,21 @@ pub const METHOD: Method = Method { name: "joint", propose, fit };
 /// Every so many taps of a rail is a candidate.
 const TAPS_PER_CANDIDATE: u32 = 2;
 
+/// Widths that use this much of a limit, once more is known, are no start to go on from.
+const FAR_OFF: f64 = 1.4;
+
 fn propose(problem: &Problem, options: &MethodOptions) -> Result<Proposal> {
     Ok(Proposal::of(relax::from_scratch(problem, &candidates(problem), options.feeder_price)))
 }
 
 fn fit(problem: &Problem, options: &MethodOptions, proposal: &mut Proposal) -> Vec<Bank> {
-    if !problem.offenders().is_empty() {
-        proposal.wishes = relax::again(problem, &proposal.wishes, options.feeder_price);
+    if problem.has_learnt {
+        let usage = problem.try_circuit(problem.circuit_of_wishes(&proposal.wishes)).usage;
+        proposal.wishes = if usage.worst() < FAR_OFF {
+            relax::again(problem, &proposal.wishes, options.feeder_price)
+        } else {
+            relax::from_scratch(problem, &candidates(problem), options.feeder_price)
+        };
     }
     let banks = settle(problem, &candidates(problem), &proposal.wishes, options.feeder_price);
     // A few coarse cells, or limits that are barely in reach, can favour a regular pattern.
