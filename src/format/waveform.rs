@@ -68,6 +68,8 @@ pub fn parse(name: &str, bytes: Vec<u8>) -> Result<Dump> {
         let text = Source::decode(name, bytes)?;
         check_text(&text)?;
         bytes = text.text.into_bytes();
+        // wellen ends a line only at a line feed.
+        bytes.iter_mut().filter(|byte| **byte == b'\r').for_each(|byte| *byte = b'\n');
     }
     let unreadable = |cause: String| {
         let cause = cause.split_whitespace().collect::<Vec<_>>().join(" ");

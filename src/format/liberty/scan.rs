@@ -1,6 +1,6 @@
 //! Splits a Liberty file into statements, in one pass and without recursion.
 
-use memchr::{memchr, memchr3, memmem};
+use memchr::{memchr, memchr2, memchr3, memmem};
 use nom::Parser;
 use nom::bytes::complete::take_while1;
 
@@ -129,7 +129,7 @@ impl<'a> Scanner<'a> {
             match rest[blank..] {
                 [b'/', b'*', ..] => self.at = self.after_comment(self.at)?,
                 [b'/', b'/', ..] | [b'#', ..] => {
-                    self.at += memchr(b'\n', &rest[blank..]).unwrap_or(rest.len() - blank);
+                    self.at += memchr2(b'\n', b'\r', &rest[blank..]).unwrap_or(rest.len() - blank);
                 }
                 ref next => return Ok(next.first().copied()),
             }
