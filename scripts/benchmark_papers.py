@@ -154,14 +154,11 @@ def clusters(bench: Bench) -> None:
             *beside([run.below(single, "leakage.sleep_nw") for run in ours], leakage),
             *beside([100 * (1 - dynamic_uw(run) / dynamic_uw(single)) for run in ours], dynamic),
         )
-    for title, runs in {
-        "Their own sizes": own,
-        "Fitted": {design: bench.run(design, methods, "") for design in CLUSTERS},
-    }.items():
-        print(f"\n{title}")
-        heading(widths)
-        for design in CLUSTERS:
-            row(design, *(run.width() for run in runs[design]))
+    print("\nWidth asked for, then fitted")
+    heading(widths)
+    for design in CLUSTERS:
+        pairs = zip(own[design], bench.run(design, methods, ""), strict=True)
+        row(design, *(f"{asked['clusters.width_um']:.1f}, {fit.width()}" for asked, fit in pairs))
 
 
 def dynamic_uw(run: Run) -> float:

@@ -22,7 +22,8 @@ fn each_meets_the_limits_and_lists_every_gate_once() {
     let mut all_gates = BTreeSet::new();
     for method in CLUSTER_METHODS {
         for topology in ["mesh", "rail"] {
-            let flags = format!("--method {method} --cycles 16 --topology {topology}");
+            let flags =
+                format!("--method {method} --cycles 16 --max-slowdown 15% --topology {topology}");
             let report = folder.gate("adder4", &flags);
             let list = folder.read("out.clusters.csv");
             let rows: Vec<_> = list.lines().skip(1).filter_map(|row| row.split_once(',')).collect();

@@ -19,7 +19,10 @@ fn each_meets_the_limits_in_both_topologies() {
     let folder = Folder::with_fixtures();
     for method in ROW_METHODS {
         for flags in ["--topology mesh", "--topology rail --gate header"] {
-            let report = folder.gate("adder4", &format!("--method {method} --cycles 16 {flags}"));
+            let report = folder.gate(
+                "adder4",
+                &format!("--method {method} --cycles 16 --max-slowdown 15% {flags}"),
+            );
             assert_eq!(report["method"], method);
             assert!(report.get("clusters").is_none());
         }

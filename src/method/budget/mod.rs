@@ -20,6 +20,7 @@ use super::sizes::Wish;
 use super::wiring::Spot;
 use super::{Method, Proposal, array, demand, distribution, scale_together};
 use crate::base::geometry::Dbu;
+use crate::base::ids::Id;
 use crate::base::message::Result;
 use crate::design::grid::RailId;
 use crate::design::model::InstanceId;
@@ -40,12 +41,19 @@ pub const TIME_FRAME: Method = Method {
     fit: scale_together,
 };
 
+/// Speeding up the longest paths makes others the longest, so they are chosen again this often.
+const MOST_PATH_SETS: usize = 32;
+
 fn by_delay_budget(problem: &Problem, options: &MethodOptions) -> Result<Proposal> {
     let (modules, mut chains) = Modules::new(problem, options);
     let limit_v = problem.evaluator.limits.bounce.0 as f32;
     chains.par_iter_mut().for_each(|chain| chain.hold_to(limit_v, Chain::peak_volts));
-    let paths = modules.longest_paths(problem, options.paths);
-    paths::hold_to_budgets(&mut chains, &paths, options.sizing_step as f32);
+    for _ in 0..MOST_PATH_SETS {
+        let paths = modules.longest_paths(problem, &chains, options.paths);
+        if paths::hold_to_budgets(&mut chains, &paths, options.sizing_step as f32) == 0 {
+            break;
+        }
+    }
     Ok(modules.proposal(problem, &chains))
 }
 
@@ -113,8 +121,28 @@ impl Modules {
         chain
     }
 
-    fn longest_paths(&self, problem: &Problem, count: usize) -> Vec<BudgetedPath> {
+    /// Each instance's delay over its nominal delay, by the chains' voltages alone.
+    fn factors(&self, problem: &Problem, chains: &[Chain]) -> Vec<f32> {
+        let volts: Vec<_> = chains.par_iter().map(Chain::volts).collect();
+        problem.evaluator.factors(problem.evaluator.windows.iter().map(|window| {
+            let highest = |(chain, module): (usize, usize)| {
+                chain::peak(&volts[chain][module][window.steps.clone()])
+            };
+            self.of_tap[window.tap as usize].map_or(0.0, highest)
+        }))
+    }
+
+    /// The longest paths with the present switches. Each may gain the slack that it has ungated.
+    fn longest_paths(
+        &self,
+        problem: &Problem,
+        chains: &[Chain],
+        count: usize,
+    ) -> Vec<BudgetedPath> {
         let (evaluator, reference) = (problem.evaluator, &problem.reference);
+        let own = self.factors(problem, chains);
+        let factors: Vec<f32> =
+            own.iter().zip(&reference.factors).map(|(a, b)| a + b - 1.0).collect();
         let stages = |(instance, delay_ps): (InstanceId, f32)| {
             evaluator.taps.of_cell(instance).filter_map(move |(polarity, tap)| {
                 let (chain, module) = self.of_tap[tap as usize]?;
@@ -123,10 +151,15 @@ impl Modules {
                 Some(Stage { chain, module, steps, ps_per_volt: per_volt * delay_ps })
             })
         };
-        let paths = evaluator.timer.longest_paths(problem.design, &reference.factors, count);
-        let budgeted = paths.into_iter().map(|path| BudgetedPath {
-            budget_ps: reference.headroom_ps(path.clock),
-            stages: path.stages.into_iter().flat_map(stages).collect(),
+        let paths = evaluator.timer.longest_paths(problem.design, &factors, count);
+        let budgeted = paths.into_iter().map(|path| {
+            let gain = |&(instance, ps): &(InstanceId, f32)| ps * (own[instance.index()] - 1.0);
+            let ungated_ps = path.critical_ps - path.stages.iter().map(gain).sum::<f32>();
+            let slack_ps = reference.budgets_ps[path.clock] - ungated_ps;
+            BudgetedPath {
+                budget_ps: slack_ps.max(reference.headroom_ps(path.clock)),
+                stages: path.stages.into_iter().flat_map(stages).collect(),
+            }
         });
         budgeted.collect()
     }

@@ -26,8 +26,8 @@ pub struct Stage {
     pub ps_per_volt: f32,
 }
 
-/// Each round cuts one switch's resistance by the share `step`.
-pub fn hold_to_budgets(chains: &mut [Chain], paths: &[BudgetedPath], step: f32) {
+/// Each round cuts one switch's resistance by the share `step`. Returns how many rounds it took.
+pub fn hold_to_budgets(chains: &mut [Chain], paths: &[BudgetedPath], step: f32) -> usize {
     let step = step.clamp(STEPS.start, STEPS.end);
     let mut volts: Vec<_> = chains.iter().map(Chain::volts).collect();
     let gain = |stage: &Stage, volts: &[Vec<Vec<f32>>]| {
@@ -38,9 +38,13 @@ pub fn hold_to_budgets(chains: &mut [Chain], paths: &[BudgetedPath], step: f32) 
         .iter()
         .map(|path| (path, path.stages.iter().map(|stage| gain(stage, &volts)).collect()))
         .collect();
+    let mut rounds = 0;
     loop {
         late.retain(|(path, gains_ps)| gains_ps.iter().sum::<f32>() > path.budget_ps);
-        let Some((chain, module)) = least_cost_best_candidate(chains, &late, step) else { return };
+        let Some((chain, module)) = least_cost_best_candidate(chains, &late, step) else {
+            return rounds;
+        };
+        rounds += 1;
         chains[chain].switch_kohms[module] *= 1.0 - step;
         volts[chain] = chains[chain].volts();
         for (stage, gain_ps) in late.iter_mut().flat_map(|(path, ps)| path.stages.iter().zip(ps)) {

@@ -89,9 +89,27 @@ fn propose(problem: &Problem, options: &MethodOptions, solve: Solver) -> Result<
         total.width_um += wishes.iter().map(|wish| wish.width_um).sum::<f64>();
         proposal.wishes.extend(wishes);
     }
+    proposal.wishes = pooled(problem, proposal.wishes);
     proposal.clusters.sort_unstable();
     proposal.clustering = Some(total);
     Ok(proposal)
+}
+
+/// Every cell spends sites on its control buffer. While the smallest cell at each place would take
+/// over half of the free sites, neighbouring clusters pool their width.
+fn pooled(problem: &Problem, mut wishes: Vec<Wish>) -> Vec<Wish> {
+    let island = |wish: &Wish| problem.wiring.island(wish.spot.tap);
+    while !problem.has_room_for(&problem.sizes.round(&wishes, 0.0).repeat(2)) {
+        let pairs = wishes.chunk_by(|a, b| island(a) == island(b)).flat_map(|all| all.chunks(2));
+        let pool =
+            |pair: &[Wish]| Wish { width_um: pair.iter().map(|w| w.width_um).sum(), ..pair[0] };
+        let fewer: Vec<Wish> = pairs.map(pool).collect();
+        if fewer.len() == wishes.len() {
+            break;
+        }
+        wishes = fewer;
+    }
+    wishes
 }
 
 fn by_packing(island: &Island, _: &MethodOptions) -> (Grouping, Vec<Wish>) {

@@ -43,6 +43,12 @@ pub const UNIFORM: Method = Method {
 
 /// With no cap given, a section may hold this many times an even share of its rail's cells.
 const SHARES_PER_SECTION: f64 = 1.5;
+/// The usage of the limits at which counts stop doubling, and wider switches do the rest.
+const LEFT_TO_WIDTH: f64 = 1.5;
+/// They also stop when doubling leaves more than this share of the usage.
+const LEAST_GAIN: f64 = 0.9;
+
+type Places = fn(&Rail) -> Vec<f64>;
 
 /// One rail's task. Lengths are database units.
 struct Rail {
@@ -54,24 +60,49 @@ struct Rail {
     cap: f64,
 }
 
-fn propose(
+/// Average current says too little of the peaks, and width alone cannot make up for a long rail.
+/// So when the result will be fitted, the counts first double while that brings the limits nearer.
+fn propose(problem: &Problem, options: &MethodOptions, places: Places) -> Result<Proposal> {
+    let gates = demand::gates(problem);
+    let mut wishes = distribute(problem, options, &gates, places, 1)?;
+    if !options.fit || options.switches_per_rail.is_some() {
+        return Ok(Proposal::of(wishes));
+    }
+    let usage_of =
+        |wishes: &[Wish]| problem.try_banks(&problem.sizes.round(wishes, 1.0)).usage.worst();
+    let (mut usage, mut times) = (usage_of(&wishes), 1);
+    while usage > LEFT_TO_WIDTH {
+        times *= 2;
+        let more = distribute(problem, options, &gates, places, times)?;
+        let lower = usage_of(&more);
+        if lower > LEAST_GAIN * usage || !problem.has_room_for(&problem.sizes.round(&more, lower)) {
+            break;
+        }
+        (wishes, usage) = (more, lower);
+    }
+    Ok(Proposal::of(wishes))
+}
+
+/// With `times` as many switches as the average currents take.
+fn distribute(
     problem: &Problem,
     options: &MethodOptions,
-    places: fn(&Rail) -> Vec<f64>,
-) -> Result<Proposal> {
-    let (gates, taps) = (demand::gates(problem), problem.wiring.taps);
+    gates: &[Gate],
+    places: Places,
+    times: usize,
+) -> Result<Vec<Wish>> {
     let slacks_ps = problem.evaluator.timer.slacks(&problem.reference.factors);
-    let rail_of = |gate: &Gate| taps.get(gate.tap).rail;
+    let rail_of = |gate: &Gate| problem.wiring.taps.get(gate.tap).rail;
     let by_rail = gates.par_chunk_by(|a, b| rail_of(a) == rail_of(b)).map(|gates| {
         let (id, ladder) = (rail_of(&gates[0]), problem.sizes.of(gates[0].polarity));
         let Some(span) = span(problem, id) else { return Ok(Vec::new()) };
         let level = ladder.nearest(ladder.ohm_um() / options.switch_resistance.0).max(1);
-        let rail = Rail::new(problem, options, gates, &slacks_ps, span, ladder.ohms(level))?;
+        let rail = Rail::new(problem, options, gates, &slacks_ps, span, ladder.ohms(level), times)?;
         let spots = places(&rail).into_iter().filter_map(|x| problem.wiring.spot(id, x as Dbu));
         Ok(spots.map(|spot| Wish { spot, width_um: ladder.width_um(level) }).collect())
     });
     let by_rail: Result<Vec<Vec<Wish>>> = by_rail.collect::<Vec<_>>().into_iter().collect();
-    Ok(Proposal::of(by_rail?.concat()))
+    Ok(problem.complete(by_rail?.concat()))
 }
 
 /// From the first place that a rail has for a switch to the last; `None` if it has none.
@@ -88,6 +119,7 @@ impl Rail {
         slacks_ps: &[f32],
         span: Range<f64>,
         switch_ohms: f64,
+        times: usize,
     ) -> Result<Self> {
         let (evaluator, tap) = (problem.evaluator, problem.wiring.taps.get(gates[0].tap));
         let period_ps = evaluator.currents.period_ps();
@@ -95,7 +127,7 @@ impl Rail {
         let rail_ma: f64 = gates.iter().map(mean_ma).sum();
         let switch_ma = demand::allowed_drop(problem, tap.polarity).milli() / switch_ohms;
         let by_current = ((rail_ma / switch_ma).ceil() as usize).clamp(1, gates.len());
-        let count = options.switches_per_rail.unwrap_or(by_current);
+        let count = options.switches_per_rail.unwrap_or(times * by_current);
 
         // Eq. 8: a gate's delay, times its growth per volt, times the volts lost along the rail.
         let volts_per_dbu = 1e-3 * rail_ma / count as f64 * evaluator.taps.ohms_per_dbu[tap.rail];
