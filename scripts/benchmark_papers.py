@@ -154,11 +154,11 @@ def clusters(bench: Bench) -> None:
             *beside([run.below(single, "leakage.sleep_nw") for run in ours], leakage),
             *beside([100 * (1 - dynamic_uw(run) / dynamic_uw(single)) for run in ours], dynamic),
         )
-    print("\nWidth asked for, then fitted")
+    print("\nWidth with their own sizes, then fitted")
     heading(widths)
     for design in CLUSTERS:
         pairs = zip(own[design], bench.run(design, methods, ""), strict=True)
-        row(design, *(f"{asked['clusters.width_um']:.1f}, {fit.width()}" for asked, fit in pairs))
+        row(design, *(f"{asked.width()}, {fit.width()}" for asked, fit in pairs))
 
 
 def dynamic_uw(run: Run) -> float:
