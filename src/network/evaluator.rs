@@ -283,7 +283,7 @@ fn survey(currents: &Currents, taps: &Taps) -> (TimeAxis, f32) {
     let span = currents.span_ps();
     let length_ps = (span.end - span.start).max(1.0);
     let pulse_ps = if height_ma > 0.0 { (charge_fc / height_ma) as f32 } else { length_ps };
-    let fineness = (FINE_BELOW_TAPS / taps.len() as f32).powf(0.75) * STEPS_PER_PULSE.end;
+    let fineness = (FINE_BELOW_TAPS / taps.len() as f32).sqrt() * STEPS_PER_PULSE.end;
     let steps_per_pulse = fineness.clamp(STEPS_PER_PULSE.start, STEPS_PER_PULSE.end);
     let steps = (length_ps / pulse_ps * steps_per_pulse)
         .clamp(STEPS_PER_CYCLE.start, STEPS_PER_CYCLE.end)
