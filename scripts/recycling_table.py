@@ -14,7 +14,7 @@ import tempfile
 from pathlib import Path
 from statistics import mean
 
-DESIGNS = "c432 c499 c880 c1355 c1908 c2670 c3540 c5315 c6288 c7552".split()
+DESIGNS = ["c432", "c499", "c880", "c1355", "c1908", "c2670", "c3540", "c5315", "c6288", "c7552"]
 METHODS = ["lp", "single", "uniform"]
 # The paper's saving in percent by each method; it prints the baselines as points below its own.
 PAPER = {
