@@ -71,7 +71,8 @@ impl Survey<'_> {
             };
             let power: Spans = gated(Polarity::Power).map(|(_, rail)| rail.x0..rail.x1).collect();
             for (id, rail) in gated(Polarity::Ground) {
-                let between = common(&power, &[rail.x0.max(rect.x0)..rail.x1.min(rect.x1)]);
+                let beside = rail.x0.max(rect.x0)..rail.x1.min(rect.x1);
+                let between = common(&power, &[beside]);
                 let spans = common(&between, &free[&rect.y0])
                     .into_iter()
                     .map(|span| on_sites(span, &self.design.rows[row]));
@@ -152,7 +153,8 @@ impl Survey<'_> {
         let straps: Vec<&Strap> = usable.collect();
 
         let mut rooms = Vec::new();
-        for reach in without(&[design.die.x0..design.die.x1], &walls) {
+        let across = design.die.x0..design.die.x1;
+        for reach in without(&[across], &walls) {
             let reached = straps
                 .iter()
                 .filter(|strap| reach.start <= strap.rect().x0 && strap.rect().x1 <= reach.end);

@@ -91,7 +91,7 @@ impl Cholesky {
             vector[entry.row as usize] -= known * entry.value;
         }
         for (value, &inverse) in vector.iter_mut().zip(&self.inverse_diagonal) {
-            *value = *value * inverse;
+            *value *= Lanes::splat(inverse);
         }
         for entry in self.entries.iter().rev() {
             let known = vector[entry.row as usize];

@@ -62,9 +62,8 @@ impl Layer {
             "EDGECAPACITANCE" => self.edge_pf_per_um = tokens.take(number)?,
             // The table of a current density has a WIDTH statement of its own.
             "ACCURRENTDENSITY" | "DCCURRENTDENSITY" => {
-                if tokens.take(preceded(word, opt(number)))?.is_none() {
-                    while tokens.keyword()? != "TABLEENTRIES" {}
-                }
+                let is_table = tokens.take(preceded(word, opt(number)))?.is_none();
+                while is_table && tokens.keyword()? != "TABLEENTRIES" {}
             }
             "PROPERTY" => {
                 while !tokens.sees(b';') {

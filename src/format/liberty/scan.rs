@@ -91,8 +91,9 @@ impl<'a> Scanner<'a> {
         let start = self.at;
         if quoted {
             self.at = self.after_string(start)?;
+            return Ok(&self.source.text[start..self.at]);
         }
-        while !quoted {
+        loop {
             match self.bytes[self.at..] {
                 [] | [b';' | b'\n' | b'\r' | b'}', ..] | [b'/', b'*' | b'/', ..] => break,
                 [b'\\', b'\r', b'\n', ..] => self.at += 3,

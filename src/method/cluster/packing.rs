@@ -86,7 +86,7 @@ fn exactly(sizes: &[Current], capacity: Current, count: usize) -> Answer {
     for bin in &choices {
         let shares =
             bin.iter().map(|&(chosen, item)| (chosen, sizes[item] as f64 / capacity as f64));
-        program.add_constraint(&shares.collect::<Vec<_>>(), ComparisonOp::Le, 1.0);
+        program.add_constraint(shares.collect::<Vec<_>>(), ComparisonOp::Le, 1.0);
     }
     let solution = match solve_within_budget(&program).map(|outcome| outcome.into_solution()) {
         Ok(Ok(solution)) => solution,
