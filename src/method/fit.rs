@@ -30,7 +30,8 @@ pub fn fit(problem: &Problem, wishes: &[Wish]) -> Vec<Bank> {
         let point = Point { scale, usage, banks };
         if usage <= 1.0 {
             holding = Some(point);
-        } else if holding.is_none() && failing.as_ref().is_some_and(|last| is_futile(last, &point))
+        } else if holding.is_none()
+            && failing.as_ref().is_some_and(|last| is_futile(problem, last, &point))
         {
             break;
         } else {
@@ -44,10 +45,9 @@ pub fn fit(problem: &Problem, wishes: &[Wish]) -> Vec<Bank> {
     holding.or(failing).map_or_else(Vec::new, |point| point.banks)
 }
 
-fn is_futile(last: &Point, wider: &Point) -> bool {
-    wider.banks != last.banks
-        && wider.scale > 1.9 * last.scale
-        && wider.usage > (1.0 - LEAST_GAIN) * last.usage
+fn is_futile(problem: &Problem, last: &Point, wider: &Point) -> bool {
+    let width = |point: &Point| problem.sizes.width_um(&point.banks);
+    width(wider) > 1.9 * width(last) && wider.usage > (1.0 - LEAST_GAIN) * last.usage
 }
 
 fn next_scale(

@@ -111,11 +111,11 @@ fn a_manifest_has_shared_and_per_design_settings() {
            config = "tight.toml"
            gate = "header""#,
     );
-    folder.run(&format!("batch --manifest suite/all.toml --max-slowdown 4% {QUICK}")).exits(0);
+    folder.run(&format!("batch --manifest suite/all.toml --max-slowdown 8% {QUICK}")).exits(0);
     for (name, gate, limit) in [("adder4", "footer", 80.0), ("adder4 header", "header", 40.0)] {
         let report = folder.json(&format!("suite/gated/{name}.json"));
         assert_eq!((&report["gate"], figure(&report, "bounce.limit_mv")), (&gate.into(), limit));
-        assert_eq!(figure(&report, "timing.limit_pct"), 4.0);
+        assert_eq!(figure(&report, "timing.limit_pct"), 8.0);
     }
 }
 

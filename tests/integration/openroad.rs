@@ -2,10 +2,9 @@
 //!
 //! The tests that need real OpenROAD are skipped if it is not on PATH.
 
-use std::io::Write;
 use std::process::Command;
 
-use crate::support::{Folder, LIBRARIES, QUICK, Run, figure};
+use crate::support::{Folder, LIBRARIES, QUICK, Run, figure, has_program};
 
 /// Fails unless the placement is legal and every supply is in one piece.
 const CHECK: &str = "
@@ -203,11 +202,5 @@ fn openroad(folder: &Folder, script: &str) -> Run {
 
 /// A folder to test in, unless OpenROAD is missing.
 fn folder() -> Option<Folder> {
-    if Command::new("openroad").arg("-version").output().is_ok() {
-        return Some(Folder::with_fixtures());
-    }
-    // The test harness hides `eprintln!` in a test that passes, but not a direct write.
-    let test = std::thread::current().name().unwrap_or_default().to_owned();
-    writeln!(std::io::stderr(), "skipped {test}: openroad is not on PATH").unwrap();
-    None
+    has_program("openroad", "-version").then(Folder::with_fixtures)
 }

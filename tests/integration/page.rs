@@ -2,15 +2,14 @@
 
 use std::process::Command;
 
-use crate::support::{Folder, QUICK, Run};
+use crate::support::{Folder, QUICK, Run, has_program};
 
 /// The page after its scripts have run; `None` where Chromium is not installed.
 fn rendered(folder: &Folder, page: &str) -> Option<String> {
-    let mut chromium = Command::new("chromium");
-    if Command::new("chromium").arg("--version").output().is_err() {
-        eprintln!("skipped: chromium is not on PATH");
+    if !has_program("chromium", "--version") {
         return None;
     }
+    let mut chromium = Command::new("chromium");
     chromium.args([
         "--headless",
         "--no-sandbox",

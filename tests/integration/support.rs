@@ -1,6 +1,7 @@
 //! Runs the binary in a temporary folder that holds a copy of the fixtures.
 
 use std::fs;
+use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
@@ -135,6 +136,18 @@ impl Run {
         assert!(stdout.contains(text) || stderr.contains(text), "no `{text}` in\n{stdout}{stderr}");
         self
     }
+}
+
+/// Whether `program` is on PATH. If not, it says that the test is skipped.
+pub fn has_program(program: &str, version_flag: &str) -> bool {
+    let found = Command::new(program).arg(version_flag).output().is_ok();
+    if !found {
+        let test = std::thread::current().name().unwrap_or_default().to_owned();
+        // The test harness hides `eprintln!` in a test that passes, but not a direct write.
+        let line = format!("skipped {test}: {program} is not on PATH\n");
+        std::io::stderr().write_all(line.as_bytes()).unwrap();
+    }
+    found
 }
 
 /// The number at a dotted `key` of a report, such as `switches.width_um`.
