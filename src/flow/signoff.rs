@@ -12,7 +12,7 @@ use crate::method::learn::TOLERATED;
 use crate::method::options::MethodOptions;
 use crate::method::problem::{Problem, Setting};
 use crate::method::sizes::Bank;
-use crate::method::{Method, Proposal, fit};
+use crate::method::{Method, Proposal, fit, rival};
 use crate::network::evaluator::Evaluator;
 use crate::network::limits::Usage;
 use crate::network::measurement::Measurement;
@@ -32,6 +32,29 @@ pub struct SignedOff {
 }
 
 pub fn sign_off(
+    workshop: &Workshop,
+    problem: Problem,
+    method: &Method,
+    warnings: &Warnings,
+) -> Result<SignedOff> {
+    let fits = workshop.context.settings.method_options().fit;
+    let Some(rival) = rival(method, &problem).filter(|_| fits) else {
+        return sign_off_alone(workshop, problem, method, warnings);
+    };
+    let own = sign_off_alone(workshop, problem.clone(), method, warnings)?;
+    let rank = |SignedOff { report, .. }: &SignedOff| {
+        (report.sampling.signoff_cycles == 0, report.switches.width_um)
+    };
+    match sign_off_alone(workshop, problem, rival, warnings) {
+        Ok(mut other) if other.report.met && (!own.report.met || rank(&other) < rank(&own)) => {
+            other.report.method = own.report.method;
+            Ok(other)
+        }
+        _ => Ok(own),
+    }
+}
+
+fn sign_off_alone(
     workshop: &Workshop,
     mut problem: Problem,
     method: &Method,

@@ -23,6 +23,7 @@ use self::problem::Problem;
 use self::sizes::{Bank, Wish};
 use crate::base::message::Result;
 use crate::design::model::InstanceId;
+use crate::design::technology::Polarity;
 
 /// Every method, the default first. The flags, `compare` and the help all read this list.
 pub const METHODS: &[Method] = &[
@@ -69,6 +70,15 @@ pub fn names() -> Vec<&'static str> {
 
 pub fn named(name: &str) -> Option<&'static Method> {
     METHODS.iter().find(|method| method.name == name)
+}
+
+/// A method whose signed-off layout is taken in place of `method`'s, if it is narrower. With few
+/// cells, or one size of switch, luck in sign-off outweighs what `joint` gains.
+pub fn rival(method: &Method, problem: &Problem) -> Option<&'static Method> {
+    const FEW_CELLS: usize = 3000;
+    let has_one_size = Polarity::BOTH.iter().any(|&kind| problem.sizes.of(kind).sizes() == 1);
+    let is_close = has_one_size || problem.wiring.taps.cells().count() < FEW_CELLS;
+    (method.name == joint::METHOD.name && is_close).then_some(&array::METHOD)
 }
 
 pub fn scale_together(problem: &Problem, _: &MethodOptions, proposal: &mut Proposal) -> Vec<Bank> {
