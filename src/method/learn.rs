@@ -11,6 +11,11 @@ use crate::network::spread::Gumbel;
 
 /// A few groups can overstate the spread by far. Beyond this, failures must show the need.
 const MOST_MARGIN: f64 = 0.08;
+/// Beyond this size a set has fewer cycles and more places, so each fresh one finds a rare peak
+/// somewhere new. Learning them one by one would take many rounds; margin must cover them.
+const MANY_CELLS: f64 = 16_000.0;
+/// The first margin, for each factor e beyond that size.
+const MARGIN_PER_VASTNESS: Usage = Usage { bounce: 0.04, delay: 0.015 };
 /// The most cycles learnt from one set.
 const OFFENDERS: usize = 4;
 const SOFTNESS: Usage = Usage::both(0.01);
@@ -32,6 +37,11 @@ pub struct Lessons {
 }
 
 impl<'a> Problem<'a> {
+    /// How far the design is beyond `MANY_CELLS`, as a natural logarithm; 0 up to there.
+    fn vastness(&self) -> f64 {
+        (self.evaluator.windows.len() as f64 / MANY_CELLS).ln().max(0.0)
+    }
+
     pub fn into_lessons(mut self) -> Lessons {
         let offenders = self.cycles.split_off(self.cycles.len() - self.offenders().len());
         Lessons { random: self.cycles, offenders, margin: self.margin, room: self.room }
@@ -50,6 +60,9 @@ impl<'a> Problem<'a> {
         if !self.knows_spread() {
             return;
         }
+        let vastness = self.vastness();
+        self.margin =
+            self.margin.with(MARGIN_PER_VASTNESS, |margin, rate| margin + rate * vastness);
         let evaluator = self.evaluator;
         let by_group = self.peaks_by_group(&evaluator.transient(&self.circuit_of_wishes(wishes)));
         let groups = by_group.iter().zip(self.groups.iter());
@@ -83,10 +96,12 @@ impl<'a> Problem<'a> {
             let (worst, mean) =
                 (seen().fold(f64::MIN, f64::max), seen().sum::<f64>() / samples.len() as f64);
             let wanted = worst + EXTRA_MARGIN + EXTRA_OF_SPREAD * (worst - mean);
-            (wanted - of(expected)).max(0.0)
+            let is_vast = self.vastness() > 0.0 && worst > 1.0;
+            (wanted - of(expected)).max(if is_vast { wanted - 1.0 } else { 0.0 })
         };
-        self.margin.bounce += missing(|usage| usage.bounce);
-        self.margin.delay += missing(|usage| usage.delay);
+        let missing =
+            Usage { bounce: missing(|usage| usage.bounce), delay: missing(|usage| usage.delay) };
+        self.margin = self.with_margin(missing);
     }
 
     fn add_cycles(&mut self, cycles: Vec<CycleId>) {
