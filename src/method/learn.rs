@@ -12,9 +12,12 @@ use crate::network::spread::Gumbel;
 /// A few groups can overstate the spread by far. Beyond this, failures must show the need.
 const MOST_MARGIN: f64 = 0.08;
 /// Beyond this size a set has fewer cycles and more places, so each fresh one finds a rare peak
-/// somewhere new. Learning them one by one would take many rounds; margin must cover them.
+/// somewhere new. Learning them one by one takes many rounds.
 const MANY_CELLS: f64 = 16_000.0;
-/// The first margin, for each factor e beyond that size.
+/// From this size margin covers them instead. That costs up to a quarter more width, which is not
+/// worth it while a round takes seconds.
+const SLOW_ROUNDS_CELLS: f64 = 100_000.0;
+/// The first margin, for each factor e beyond `MANY_CELLS`.
 const MARGIN_PER_VASTNESS: Usage = Usage { bounce: 0.04, delay: 0.015 };
 /// The most cycles learnt from one set.
 const OFFENDERS: usize = 4;
@@ -37,9 +40,10 @@ pub struct Lessons {
 }
 
 impl<'a> Problem<'a> {
-    /// How far the design is beyond `MANY_CELLS`, as a natural logarithm; 0 up to there.
+    /// How far the design is beyond `MANY_CELLS`, as a natural logarithm; 0 where rounds are cheap.
     fn vastness(&self) -> f64 {
-        (self.evaluator.windows.len() as f64 / MANY_CELLS).ln().max(0.0)
+        let cells = self.evaluator.windows.len() as f64;
+        if cells > SLOW_ROUNDS_CELLS { (cells / MANY_CELLS).ln() } else { 0.0 }
     }
 
     pub fn into_lessons(mut self) -> Lessons {
