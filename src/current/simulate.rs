@@ -13,7 +13,9 @@ use crate::design::library::Edge;
 use crate::design::model::{InstanceId, NetId};
 
 /// The share of a full swing that a glitch needs to move the gates after it.
-const GLITCH_SWING: f32 = 0.75;
+const GLITCH_SWING: f32 = 0.6;
+/// The share of a cell's shorter delay that passes before any of its nodes moves.
+const DEAD_TIME: f32 = 1.0 / 3.0;
 
 pub struct Simulator<'a> {
     currents: &'a Currents,
@@ -37,6 +39,24 @@ struct Wave {
 struct Move {
     at_ps: f32,
     drive: Drive,
+}
+
+impl Move {
+    /// A library's delay is that of a cell at rest. One that is turned back in mid-swing has less
+    /// far to go: past the dead time, each delay is the half of a ramp, and the second ramp starts
+    /// from where the first has got to.
+    #[inline]
+    fn after(self, last: Self) -> Self {
+        let (out_ps, back_ps) = (last.drive.delay_ps, self.drive.delay_ps);
+        let between_causes_ps = (self.at_ps - back_ps - (last.at_ps - out_ps)).max(0.0);
+        let dead_ps = DEAD_TIME * out_ps.min(back_ps);
+        let ramp_ps = 2.0 * (out_ps - dead_ps);
+        if between_causes_ps >= ramp_ps {
+            return self;
+        }
+        let spared_ps = 2.0 * (back_ps - dead_ps) * (1.0 - between_causes_ps / ramp_ps);
+        Self { at_ps: self.at_ps - spared_ps, ..self }
+    }
 }
 
 impl<'a> Simulator<'a> {
@@ -155,6 +175,7 @@ impl<'a> Simulator<'a> {
     #[inline]
     fn schedule(&mut self, next: Move, signal: &Signal, pulses: &mut Vec<Pulse>) {
         let Some(&last) = self.moves.last() else { return self.moves.push(next) };
+        let next = next.after(last);
         // Near its midpoint, a transition is a ramp of half its pulse's duration.
         let ramps_ps = (last.drive.duration_ps + next.drive.duration_ps) / 2.0;
         let swing = 0.5 + (next.at_ps - last.at_ps) / ramps_ps;

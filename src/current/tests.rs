@@ -185,10 +185,25 @@ fn a_wide_glitch_swings_fully_and_a_narrow_one_dies() {
     let expected =
         [(10.0, returned(RISE)), (20.0, [5.0, 1.0]), (110.0, returned(FALL)), (120.0, [1.0, 5.0])];
     assert_eq!(wide, expected);
-    // The two edges are 2 ps apart on ramps of 13.6 ps, so it peaks at 0.574 of 2 + 1 + 1 fC.
+    // Turned back after 2 ps of 13.3, the second edge comes 9.3 ps before the first. On ramps of
+    // 13.6 ps they meet at 0.158 of 2 + 1 + 1 fC.
     let narrow = glitch("BUF_X1");
     assert_eq!(narrow.of_cell("v", 0), []);
-    assert_eq!(narrow.of_cell("x", 0)[2], (11.0, [2.29; 2]));
+    assert_eq!(narrow.of_cell("x", 0)[2], (5.33, [0.63; 2]));
+}
+
+#[test]
+fn a_slow_cell_shortens_a_pulse_near_its_delay_and_swallows_a_shorter_one() {
+    let edges_ps = |late: &str| {
+        let pulse = format!("{late}\nx XOR2_X1 A=in B=late Y=g");
+        let case = Case::busy(&format!("{pulse}\ns BUF_X4 A=g Y=h\nv INV_X1 A=h Y=out"));
+        let at_input = case.of_cell("v", 0).into_iter().filter(|(_, fc)| fc[0] == -fc[1]);
+        at_input.map(|(at_ps, _)| at_ps).collect::<Vec<_>>()
+    };
+    assert_eq!(edges_ps("a BUF_X4 A=in Y=m\nb BUF_X4 A=m Y=late"), [110.0, 310.0]);
+    // 100 ps take the buffer three quarters of its way, which spares a quarter of its way back.
+    assert_eq!(edges_ps("b BUF_X4 A=in Y=late"), [110.0, 176.67]);
+    assert!(edges_ps("a INV_X1 A=in Y=m\nb INV_X1 A=m Y=late").is_empty());
 }
 
 #[test]
