@@ -1,19 +1,52 @@
 //! What gating does to each cell's delay, as SDC derates for a sign-off timer.
+//!
+//! Such a timer does not see the ungated grid's own drop cell by cell. It allows for it with one
+//! margin, such as a low corner. So a derate is the cell's gated delay over that one allowance: the
+//! paths keep their gated order, and the critical one grows by the reported slowdown.
 
 use std::collections::BTreeMap;
 
 use super::{tcl, verilog};
-use crate::base::ids::IdVec;
+use crate::base::ids::{Id, IdVec};
 use crate::design::gated::Gated;
 use crate::design::model::{Design, InstanceId};
 use crate::design::technology::Direction;
 use crate::format::names::plain;
+use crate::network::measurement::Measurement;
 
 /// Factors are rounded to one part in this many, so that cells share commands.
 const STEPS: f32 = 10_000.0;
+/// Enough to find the allowance to one of those parts.
+const HALVINGS: usize = 13;
 
-/// `factors` holds each instance's gated delay over its delay without gating.
-pub fn render(design: &Design, factors: &IdVec<InstanceId, f32>) -> String {
+pub fn render(measured: &Measurement) -> String {
+    let allowance = allowance(measured);
+    // The allowance is an average, and gating speeds no cell up.
+    let factors = measured.sample.verdict.factors.iter().map(|gated| (gated / allowance).max(1.0));
+    format!(
+        "# Each cell's gated delay over its nominal delay times {allowance:.4}, written by rowgate.\n\
+         # That allows for the ungated grid's own drop. If your corner does not, multiply by it.\n{}",
+        commands(&measured.model.design, &factors.collect())
+    )
+}
+
+/// The one factor on all gated cells that gives the reported clock its delay on the ungated grid.
+fn allowance(measured: &Measurement) -> f32 {
+    let (evaluator, reference) = (&measured.model.evaluator, &measured.sample.reference);
+    let Some(clock) = measured.sample.verdict.worst_clock else { return 1.0 };
+    let mut factors = vec![1.0; reference.factors.len()];
+    let (mut low, mut high) = (1.0, reference.factors.iter().copied().fold(1.0, f32::max));
+    for _ in 0..HALVINGS {
+        let middle = (low + high) / 2.0;
+        evaluator.taps.cells().for_each(|cell| factors[cell.index()] = middle);
+        let critical_ps = evaluator.timer.analyze(&factors).clocks[clock].critical_ps;
+        let is_short = critical_ps < reference.timing.clocks[clock].critical_ps;
+        *if is_short { &mut low } else { &mut high } = middle;
+    }
+    low
+}
+
+fn commands(design: &Design, factors: &IdVec<InstanceId, f32>) -> String {
     let names = verilog::instance_names(design);
     let mut groups: BTreeMap<u32, Vec<&str>> = BTreeMap::new();
     for (id, factor) in factors.entries() {
@@ -26,8 +59,7 @@ pub fn render(design: &Design, factors: &IdVec<InstanceId, f32>) -> String {
         let (factor, cells) = (steps as f32 / STEPS, tcl::braced(names.into_iter().map(pattern)));
         format!("set_timing_derate -late -cell_delay {factor:.4} [get_cells {cells}]\n")
     });
-    let header = "# Each cell's gated delay over its ungated delay, written by rowgate.\n";
-    std::iter::once(header.to_owned()).chain(commands).chain(control_exception(design)).collect()
+    commands.chain(control_exception(design)).collect()
 }
 
 /// The control chain takes many cycles by design. Constraints on `all_inputs` reach its new port,
@@ -65,9 +97,9 @@ mod tests {
         let cells = cells.map(|cell| format!("- {cell} + PLACED ( 0 0 ) N ;")).join("\n");
         let cells = format!("COMPONENTS 6 ;\n{cells}\nEND COMPONENTS");
         let factors = vec![1.02, 1.020_04, 1.05, 1.000_01, 0.99, 1.3].into();
-        let text = render(&design(&[DEMO_LEF], &def_with(&cells)), &factors);
+        let text = commands(&design(&[DEMO_LEF], &def_with(&cells)), &factors);
         assert_eq!(
-            text.lines().skip(1).collect::<Vec<_>>(),
+            text.lines().collect::<Vec<_>>(),
             [
                 "set_timing_derate -late -cell_delay 1.0500 [get_cells {b?}]",
                 "set_timing_derate -late -cell_delay 1.0200 [get_cells {a q[3]$x}]",

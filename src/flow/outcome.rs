@@ -35,7 +35,7 @@ impl Outcome {
             let text = match kind {
                 Emit::Verilog => emit::verilog::render(design),
                 Emit::Upf => emit::upf::render(design, &measured.gated),
-                Emit::Derate => emit::derate::render(design, &measured.sample.derates().collect()),
+                Emit::Derate => emit::derate::render(measured),
                 Emit::Saif => emit::saif::render(measured),
                 Emit::Spice => emit::spice::network(measured),
                 Emit::Eco => continue,

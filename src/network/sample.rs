@@ -94,12 +94,6 @@ impl Sample {
         Self { cycles, peaks, reference, verdict, totals_ma }
     }
 
-    /// Each instance's delay when gated, over its delay in the reference.
-    pub fn derates(&self) -> impl Iterator<Item = f32> {
-        let factors = self.verdict.factors.iter().zip(&self.reference.factors);
-        factors.map(|(gated, reference)| gated / reference)
-    }
-
     /// The cycle in which gating adds the most bounce.
     pub fn worst_cycle(&self) -> CycleId {
         self.cycles[self.peaks.at_taps[self.verdict.worst_tap as usize].cycle as usize]

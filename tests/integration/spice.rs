@@ -1,4 +1,4 @@
-//! The SPICE decks. Where `ngspice` is on the path, they are run too.
+//! The SPICE decks and the derates. Where `ngspice` is on the path, the decks are run too.
 
 use std::process::Command;
 
@@ -82,6 +82,20 @@ fn the_transistor_deck_holds_every_cell_and_switch() {
         assert!(printed(&output, "\npeak_mv_4") > printed(&output, "reference_peak_mv_4"));
         assert!(printed(&output, "\ndelay_ps_4") > printed(&output, "reference_delay_ps_4"));
     }
+}
+
+#[test]
+fn derates_give_a_timer_with_an_ideal_supply_the_reported_slowdown() {
+    let folder = Folder::with_fixtures();
+    let flags = "--cycles 8 --max-slowdown 8% --activity 0.5";
+    let report = folder.gate("multiplier6", &format!("{flags} --method array --emit derate"));
+    let derates = folder.read("out.derate.sdc");
+    assert!(!derates.contains("times 1.0000") && !derates.contains("-cell_delay 0."), "{derates}");
+    folder.write("multiplier6.sdc", folder.read("multiplier6.sdc") + &derates);
+    let derated_ns = figure(&folder.analyze("multiplier6", flags), "timing.nominal_ns");
+    let theirs = 100.0 * (derated_ns / figure(&report, "timing.nominal_ns") - 1.0);
+    let ours = figure(&report, "timing.slowdown_pct");
+    assert!((theirs - ours).abs() < 0.05, "{theirs} against {ours}");
 }
 
 #[test]
