@@ -30,6 +30,10 @@ const SLEEP_PS: f64 = 50e6;
 const PACES: u32 = 40;
 /// A switch counts as on when its gate is this share of the way.
 const FULLY_ON: f64 = 0.9;
+/// Capacitors that count what the supplies give. Summing the currents afterwards is out by several
+/// percent, as the time steps range from picoseconds to tens of nanoseconds.
+const CHARGE_METERS: &str = "Frails rails_pc 0 Vdd -1\nCrails rails_pc 0 1p\n\
+                             Fcontrol control_pc 0 Vcontrol -1\nCcontrol control_pc 0 1p\n";
 
 pub struct Sleep<'a> {
     bench: Bench<'a>,
@@ -55,6 +59,9 @@ impl<'a> Sleep<'a> {
         let mut deck = self.circuit("wake-up")?
             + &self.sleep_pins(None, SLEEP_PS)
             + &self.bench.initial_rails(false);
+        if !self.bench.measured.gated.recyclers.is_empty() {
+            _ = write!(deck, "Vshare share 0 0\nVbar bar vdd 0\n{}", self.recyclers());
+        }
         let floating = if self.drifts_high() { volts } else { 0.0 };
         for net in self.bench.driven_nets() {
             _ = writeln!(deck, ".ic v(s{})={floating}", net.0);
@@ -85,7 +92,8 @@ impl<'a> Sleep<'a> {
         Ok(deck)
     }
 
-    /// A whole sleep, without the recycling cells and with them. It prints `saving_pct`.
+    /// A whole sleep, without the recycling cells and with them. It prints `saving_pj` and
+    /// `saving_pct`. The rails' swing is what the supply gives, less what leaks once they have crossed.
     pub fn recycling(&self, recycling: &Recycling) -> Result<String> {
         let [chain_ps, entering_ps, sleep_ps, leaving_ps] = [
             self.wake.time_ns,
@@ -106,27 +114,44 @@ impl<'a> Sleep<'a> {
         _ = write!(
             deck,
             ".param recycle=0\nVshare share 0 {}\nVbar bar 0 {}\n.if (recycle == 1)\n{}.endif\n\
-             {}.control\nset num_threads=1\n",
+             {}{CHARGE_METERS}.control\nset num_threads=1\n",
             self.edges(false, &edges),
             self.edges(true, &edges),
             self.recyclers(),
             self.bench.initial_rails(true),
         );
+        let [early_ps, late_ps] =
+            [0.8, 0.95].map(|share| first_ps + share * (second_ps - first_ps));
+        let [ground, power] = self.bench.measured.gated.recyclers.first().map_or_else(
+            || TRUE_NODES.map(str::to_owned),
+            |cell| Polarity::BOTH.map(|rail| self.rail_under(cell.instance, rail)),
+        );
         for (recycle, name) in ["plain", "shared"].into_iter().enumerate() {
             _ = write!(
                 deck,
                 "alterparam recycle={recycle}\nreset\ntran 10p {end_ps:.3}p {:.3}p {:.3}p uic\n\
-                 let rails = integ(-i(vdd))\n\
-                 let total = rails + integ((abs(i(vshare)) + abs(i(vbar))) / 2 - i(vcontrol))\n\
-                 let rails_fc = 1e15 * rails[length(time) - 1]\nlet all_fc = 1e15 * total[length(time) - 1]\n\
+                 let rails = 1000 * (v(rails_pc)[0] - v(rails_pc))\n\
+                 let total = rails + 1000 * (v(control_pc)[0] - v(control_pc))\n\
+                 let total = total + 1e15 * integ(abs(i(vshare)) + abs(i(vbar))) / 2\n\
+                 meas tran early find rails at={early_ps:.3}p\nmeas tran late find rails at={late_ps:.3}p\n\
+                 let leaked = (late - early) / {:.4e} * integ(v({ground}) gt v({power}))\n\
+                 let last = length(time) - 1\n\
+                 let rails_fc = rails[last] - leaked[last]\nlet all_fc = total[last]\n\
                  set {name}_rails = $&rails_fc\nset {name}_all = $&all_fc\n",
                 asleep_ps - EDGE_PS,
                 end_ps / 100.0,
+                1e-12 * (late_ps - early_ps),
             );
         }
-        Ok(deck
-            + "let saving = 100 * ($plain_all - $shared_all) / $plain_rails\n\
-               echo \"rails_fc = $plain_rails\"\necho \"saving_pct = $&saving\"\nquit\n.endc\n.end\n")
+        _ = write!(
+            deck,
+            "let saving = 100 * ($plain_all - $shared_all) / $plain_rails\n\
+             let saved = {} * ($plain_all - $shared_all) / 1000\n\
+             echo \"rails_fc = $plain_rails\"\necho \"saving_pj = $&saved\"\n\
+             echo \"saving_pct = $&saving\"\nquit\n.endc\n.end\n",
+            self.volts()
+        );
+        Ok(deck)
     }
 
     fn circuit(&self, title: &str) -> Result<String> {
