@@ -16,6 +16,8 @@ DROP = 0.05
 # The length of a drain or source, in gate lengths.
 DIFFUSION = 2
 STAGES = 6
+# The drift at which a pin's tunnelling is taken, as a share of the supply.
+ASLEEP = 0.8
 
 
 @dataclass(frozen=True)
@@ -130,12 +132,52 @@ def sharing_ohm_um(process: Process) -> float:
     return process.run(circuit, commands)["shared"] / (math.log(10) * farads / 2)
 
 
+def logic(process: Process) -> dict[str, float]:
+    """The leakage of an inverter whose wells are tied to its own rails."""
+    supply, circuit = process.supply, ""
+    third, middle = supply / 3, supply / 2
+    # Each is ground, power, and the levels of the input over which the leakage is averaged.
+    states: dict[str, tuple[float, float, tuple[float, ...]]] = {
+        "awake": (0, supply, (0, supply)),
+        "drifted": (middle, supply, (middle, supply)),
+        "reversed": (2 * third, third, (0, third, 2 * third, supply)),
+        "high": (0, (1 - ASLEEP) * supply, (supply,)),
+        "low": (ASLEEP * supply, supply, (0,)),
+    }
+    commands = "op\n"
+    for state, (low, high, inputs) in states.items():
+        cases = [f"{state}{index}" for index in range(len(inputs))]
+        for case, level in zip(cases, inputs, strict=True):
+            circuit += inverter(process, case, low, high, level)
+        # Every current passes two of the three sources.
+        currents = "+".join(f"abs(i(V{end}{case}))" for case in cases for end in "lha")
+        commands += f"let i_{state} = ({currents}) / {2 * len(cases)}\nprint i_{state}\n"
+    circuit += inverter(process, "pin", 0, supply, f"pwl(0 0 1n {supply})")
+    found = process.run(circuit, commands + "tran 2p 1n\nmeas tran pin integ i(Vapin)")
+    pin_ff = abs(found["pin"]) / supply * 1e15
+    # The law is `exp(-drop / fold)`, less its value at the whole supply.
+    left = found["i_drifted"] / found["i_awake"]
+    return {
+        "leakage_fold_v": middle / math.log(1 / min(left, 0.49) - 1),
+        "reversed_leakage": found["i_reversed"] / found["i_awake"],
+        "tunnel_na_per_ff": max((found["i_high"] + found["i_low"]) / 2 * 1e9 / pin_ff, 1e-9),
+    }
+
+
+def inverter(process: Process, name: str, low: float, high: float, level: float | str) -> str:
+    circuit = f"Vl{name} l{name} 0 {low}\nVh{name} h{name} 0 {high}\nVa{name} a{name} 0 {level}\n"
+    for rail, model, width in zip("lh", process.logic, process.logic_widths_um, strict=True):
+        nodes = f"y{name} a{name} {rail}{name} {rail}{name}"
+        circuit += process.device(f"{rail}{name}", nodes, model, width)
+    return circuit
+
+
 def measure(process: Process) -> dict[str, dict[str, float]]:
     footer, header = switch(process, process.footer, 1), switch(process, process.header, -1)
     both = ("off_na_per_um", "gate_ff_per_um", "drain_ff_per_um")
     recycler = {"sharing_ohm_um": sharing_ohm_um(process)}
     recycler |= {key: footer[key] + header[key] for key in both}
-    return {"footer": footer, "header": header, "recycler": recycler}
+    return {"footer": footer, "header": header, "recycler": recycler, "logic": logic(process)}
 
 
 def toml(process: Process, tables: dict[str, dict[str, float]]) -> str:

@@ -21,6 +21,8 @@ pub struct Circuit {
     pub truth: Vec<u64>,
     pub signals: IdVec<SignalId, Signal>,
     pub sinks: Vec<Sink>,
+    /// By sink.
+    pub pin_ff: Vec<f32>,
     pub period_ps: f32,
     pub span_ps: Range<f32>,
     pub rail_capacitance_ff: IdVec<InstanceId, f32>,

@@ -16,7 +16,7 @@ mod tests;
 
 use std::ops::Range;
 
-use self::circuit::Circuit;
+use self::circuit::{Circuit, slice};
 use self::pulse::Pulse;
 pub use self::recorded::{Matched, Recording};
 pub use self::simulate::Simulator;
@@ -100,6 +100,15 @@ impl Currents {
     /// Its Liberty figure, the mean over its states.
     pub fn leakage(&self, instance: InstanceId) -> Watts {
         self.leakages[self.masters[instance]]
+    }
+
+    /// Each input pin of a row cell: the row cell that drives it, its own cell and its capacitance.
+    pub fn connections(&self) -> impl Iterator<Item = (Option<InstanceId>, InstanceId, f32)> {
+        let Circuit { signals, sinks, pin_ff, .. } = &self.circuit;
+        signals.iter().flat_map(|signal| {
+            let pins = slice(sinks, &signal.sinks).iter().zip(slice(pin_ff, &signal.sinks));
+            pins.map(|(sink, &ff)| (signal.driver, sink.instance, ff))
+        })
     }
 
     /// How much of the design a SAIF file or a dump covers.

@@ -89,6 +89,7 @@ pub fn report(
 ) {
     context.progress.stage("wake up");
     let cycle = SleepCycle::of(measured, &context.profile, &context.family(&measured.model.design));
+    report.leakage.sleep_nw += 1e6 * cycle.bypass_ma * measured.model.supply.0;
     report.wake = Wake::of(&cycle, &measured.gated, &report.leakage);
     report.recycling = Recycling::of(&cycle, context.settings.wake.sleep_time);
     report.unmet.extend(unmet(context.settings, report, measured.model.supply.0));

@@ -86,6 +86,23 @@ fn recycling_saves_within_its_bound_in_both_topologies() {
 }
 
 #[test]
+fn signals_between_the_bands_leak_past_the_switches() {
+    let folder = Folder::with_fixtures();
+    folder.gate(DESIGN, &format!("{QUICK} {ROOMY} --recycle"));
+    let asleep_nw = [1, 2, 3].map(|na_per_ff| {
+        folder.write("tech.toml", format!("[logic]\ntunnel_na_per_ff = {na_per_ff}"));
+        figure(
+            &folder.analyze(DESIGN, &format!("--cycles 8 {ROOMY} --tech tech.toml")),
+            "leakage.sleep_nw",
+        )
+    });
+    assert!(asleep_nw.is_sorted_by(|a, b| a + 1.0 < *b), "{asleep_nw:?}");
+
+    let plain = ["", "--tech tech.toml"].map(|flags| report(&folder, flags)["leakage"].clone());
+    assert_eq!(plain[0], plain[1]);
+}
+
+#[test]
 fn the_program_saves_at_least_as_much_as_the_baselines() {
     let folder = Folder::with_fixtures();
     let [lp, single, uniform] = ["lp", "single", "uniform"].map(|method| {

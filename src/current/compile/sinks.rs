@@ -32,6 +32,7 @@ impl Builder<'_> {
             let charge_fc =
                 [[near, far], [far, near]].map(|rails| rails.map(|fc| fc + internal_fc));
             self.circuit.sinks.push(Sink { instance, lag_ps, tail_ps, charge_fc });
+            self.circuit.pin_ff.push(pin_ff);
             if let (true, Some(pin)) = (ideal, pin.master_pin()) {
                 let tree_fc = [buffers_fc, buffers_fc + leaf_fc];
                 self.circuit.ideal_pins.push(IdealPin { instance, pin, net, lag_ps, tree_fc });

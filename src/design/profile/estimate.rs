@@ -4,7 +4,7 @@
 //! changes little between processes. The growth of its delay with load gives their drive. The
 //! ratios below are those of the measured profiles.
 
-use super::{Device, PassDevice, Profile, SignalWire};
+use super::{Device, Logic, PassDevice, Profile, SignalWire};
 use crate::design::library::{ArcKind, Cell, Edge, Library, Sense};
 use crate::design::technology::{LayerKind, Technology};
 
@@ -16,6 +16,9 @@ const ON_PER_SWITCHING_RESISTANCE: f64 = 0.3;
 /// Shares of the supply.
 const SWITCH_THRESHOLD: f64 = 0.4;
 const LOGIC_THRESHOLD: f64 = 0.3;
+const LEAKAGE_FOLD: f64 = 0.3;
+/// A reversed cell's leakage over its normal one.
+const REVERSED_LEAKAGE: f64 = 0.1;
 /// Of the alpha-power law.
 const ALPHA: f64 = 1.3;
 /// A high-threshold device's leakage over a logic device's.
@@ -46,6 +49,11 @@ pub fn estimate(tech: &Technology, library: &Library) -> Profile {
             off_na_per_um: footer.off_na_per_um,
             gate_ff_per_um: GATE_FF_PER_UM,
             drain_ff_per_um: DRAIN_FF_PER_UM,
+        },
+        logic: Logic {
+            leakage_fold_v: LEAKAGE_FOLD * supply,
+            reversed_leakage: REVERSED_LEAKAGE,
+            tunnel_na_per_ff: 0.0,
         },
         signal_wire: signal_wire(tech),
         layer_ohms: Default::default(),

@@ -24,6 +24,7 @@ pub struct Profile {
     pub footer: Device,
     pub header: Device,
     pub recycler: PassDevice,
+    pub logic: Logic,
     pub signal_wire: SignalWire,
     /// Ohms per square of routing layers, and per cut of cut layers, where the LEF has none.
     pub layer_ohms: IndexMap<String, f64>,
@@ -52,6 +53,18 @@ pub struct PassDevice {
     pub off_na_per_um: f64,
     pub gate_ff_per_um: f64,
     pub drain_ff_per_um: f64,
+}
+
+/// How the logic leaks away from its normal supply, which Liberty does not tell.
+#[derive(Clone, Copy, Debug, Deserialize, Serialize)]
+pub struct Logic {
+    /// The loss of supply that cuts its leakage by a factor of e.
+    pub leakage_fold_v: f64,
+    /// With its ground a third of the supply above its power, as a share of its normal leakage.
+    pub reversed_leakage: f64,
+    /// Through an input pin that is held at the other level than its cell, which has
+    /// lost four fifths of its supply.
+    pub tunnel_na_per_ff: f64,
 }
 
 #[derive(Clone, Copy, Debug, Deserialize, Serialize)]

@@ -123,7 +123,7 @@ impl Wake {
 }
 
 impl Recycling {
-    /// With no `sleep` given, for the shortest in which the rails drift all the way.
+    /// With no `sleep` given, for the shortest in which the rails come to rest.
     pub fn of(cycle: &SleepCycle, sleep: Option<Seconds>) -> Option<Self> {
         let Recycled { count, width_um, pulses_ps, wake, economy } = cycle.recycled.as_ref()?;
         let sleep_ps = sleep.map_or(economy.full_drift_ps(), Quantity::pico);

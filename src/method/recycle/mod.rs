@@ -21,6 +21,7 @@ use crate::design::control::ControlStyle;
 use crate::design::switches::SwitchFamily;
 use crate::network::wake::MAX_WAKE_PENALTY;
 use crate::network::wake::pool::Pool;
+use crate::network::wake::rest::Leaks;
 use crate::network::wake::wakeup::WakeUp;
 
 /// The share of the supply that a rail is taken to have left after sharing.
@@ -54,12 +55,19 @@ pub fn plan(problem: &Problem, request: &Request) -> Vec<PlannedRecycler> {
     let (drives, supply_v) = (draft.drives(request.control), problem.supply.0);
     let [plain_ps, rest_ps] = [1.0, SHARED_DROP]
         .map(|drop| WakeUp::from_level(&draft.islands, &drives, drop * supply_v, supply_v).time_ps);
+    let switches =
+        request.banks.iter().flat_map(|bank| problem.sizes.at(bank.spot).cells(bank.level));
+    let switches_ma = switches.map(|cell| family.switches[cell].off_current.milli()).sum();
+    let logic = &problem.profile.logic;
+    let reach =
+        Leaks::of(problem.evaluator, logic, supply_v, switches_ma).rest(logic, supply_v).reach;
     let terms = search::Terms {
+        reach,
         pulse_ps: (1.0 + MAX_WAKE_PENALTY) * plain_ps - rest_ps.min(plain_ps),
         finger_millisiemens: 1e3 / unit.resistance.0,
         drain_ff: unit.drain_capacitance.femto(),
         // Two pulses on its gate, two drains that swing, and its leakage.
-        finger_ff: 2.0 * (unit.gate_capacitance + unit.drain_capacitance).femto()
+        finger_ff: 2.0 * (unit.gate_capacitance + unit.drain_capacitance * reach).femto()
             + unit.off_current.milli() * request.sleep.pico() / supply_v,
         wire_ff_per_dbu: 2.0
             * problem.profile.signal_wire.ff_per_um

@@ -19,15 +19,24 @@ const MOST_RELAXATIONS: i32 = 6;
 /// Costs are energy over the square of the supply, as savings are.
 #[derive(Clone, Copy, Debug)]
 pub struct Terms {
+    /// The share of the supply that the rails drift in sleep.
+    pub reach: f64,
     /// The time for sharing as sleep ends.
     pub pulse_ps: f64,
     /// Of the narrowest cell, which is one finger.
     pub finger_millisiemens: f64,
     pub finger_ff: f64,
-    /// What a finger adds to each rail, which `finger_ff` counts as swinging in full.
+    /// What a finger adds to each rail, which `finger_ff` counts as swinging with it.
     pub drain_ff: f64,
     pub finger_length: Dbu,
     pub wire_ff_per_dbu: f64,
+}
+
+impl Terms {
+    /// What is left between the rails to share as sleep ends.
+    fn gap(&self) -> f64 {
+        2.0 * self.reach - 1.0
+    }
 }
 
 pub struct Search<'a> {
@@ -87,7 +96,8 @@ impl<'a> Search<'a> {
     /// What saves the most if the rails have no resistance.
     fn ideal_fingers(&self) -> f64 {
         let passed_ff = self.terms.finger_millisiemens * self.terms.pulse_ps;
-        (self.series_ff / passed_ff * (passed_ff / self.terms.finger_ff).ln()).max(1.0)
+        let gain = self.terms.gap() * passed_ff / self.terms.finger_ff;
+        (self.series_ff / passed_ff * gain.ln()).max(1.0)
     }
 
     /// The best multiple of `group` fingers, spread in these proportions.
@@ -150,7 +160,7 @@ impl<'a> Search<'a> {
         let wire = comb_length(used.map(|(site, _)| site.at).collect());
         let cost_ff = count * finger_ff + wire as f64 * wire_ff_per_dbu;
         // Sharing is complete as sleep begins.
-        let saved_ff = series_ff * (1.0 + shared.progress) - cost_ff;
+        let saved_ff = series_ff * (1.0 + self.terms.gap() * shared.progress) - cost_ff;
         Tried { fingers, saved_ff, gains: shared.gains }
     }
 

@@ -6,6 +6,7 @@ use super::MAX_WAKE_PENALTY;
 use super::energy::Economy;
 use super::islands::Islands;
 use super::pool::{Pool, Sharer};
+use super::rest::{Leaks, Rest};
 use super::schedule::{self, Drive};
 use super::wakeup::{WakeUp, level};
 use crate::base::geometry::{Dbu, Point};
@@ -32,6 +33,8 @@ pub struct SleepCycle {
     pub plain: WakeUp,
     /// The rails' swing and the switches' control, without recycling.
     pub energy_fj: f64,
+    /// What leaks past the switches in sleep, where there are both footers and headers.
+    pub bypass_ma: f64,
     pub recycled: Option<Recycled>,
 }
 
@@ -76,13 +79,20 @@ impl SleepCycle {
         let drives = schedule::of_layout(gated, cells);
         let plain = WakeUp::from_level(&islands, &drives, supply_v, supply_v);
         let pools = Pool::all(&islands, &ends);
-        let recycled = (!pools.is_empty()).then(|| {
-            let sharing = Sharing { islands: &islands, pools: &pools, drives: &drives, supply_v };
-            let economy = Economy { rails_ff, ..costs(model, profile, &links) };
-            sharing.run(&links, plain.time_ps, economy)
+        let rest = rails_ff.iter().all(|&ff| ff > 0.0).then(|| {
+            let switches_ma = cells.iter().map(|cell| cell.off_current.milli()).sum();
+            Leaks::of(&model.evaluator, &profile.logic, supply_v, switches_ma)
+                .rest(&profile.logic, supply_v)
         });
-        let swung_ff = rails_ff[0] + rails_ff[1] + control_ff(measured, profile);
-        Self { plain, energy_fj: swung_ff * supply_v.powi(2), recycled }
+        let recycled = rest.filter(|_| !pools.is_empty()).map(|rest| {
+            let sharing = Sharing { islands: &islands, pools: &pools, drives: &drives, supply_v };
+            sharing.run(&links, plain.time_ps, economy(model, profile, &links, rails_ff, rest))
+        });
+        let reach = rest.map_or(1.0, |rest| rest.reach);
+        let swung_ff = reach * (rails_ff[0] + rails_ff[1]) + control_ff(measured, profile);
+        let recyclers_ma = recycled.as_ref().map_or(0.0, |recycled| recycled.economy.leakage_ma);
+        let bypass_ma = rest.map_or(0.0, |rest| rest.bypass_ma) + recyclers_ma;
+        Self { plain, energy_fj: swung_ff * supply_v.powi(2), bypass_ma, recycled }
     }
 }
 
@@ -147,8 +157,14 @@ fn link<'a>(model: &Model, family: &'a SwitchFamily, instance: InstanceId) -> Op
     Some(Link { cell, taps: [ground?, power?], at })
 }
 
-/// All of an economy that needs no network.
-fn costs(model: &Model, profile: &Profile, links: &[Link]) -> Economy {
+/// With no charge shared yet.
+fn economy(
+    model: &Model,
+    profile: &Profile,
+    links: &[Link],
+    rails_ff: [f64; 2],
+    rest: Rest,
+) -> Economy {
     let (evaluator, supply_v) = (&model.evaluator, model.supply.0);
     let mut logic_leakage_ma = [0.0; 2];
     for cell in evaluator.taps.cells() {
@@ -162,11 +178,13 @@ fn costs(model: &Model, profile: &Profile, links: &[Link]) -> Economy {
     let gates_ff: f64 = sum(|cell| cell.gate_capacitance.femto());
     Economy {
         supply_v,
+        rest,
+        rails_ff,
         logic_leakage_ma,
+        shared_ff: [0.0; 2],
         drain_ff: sum(|cell| cell.drain_capacitance.femto()),
         control_ff: gates_ff + wire.0 * profile.signal_wire.ff_per_um,
         leakage_ma: sum(|cell| cell.off_current.milli()),
-        ..Economy::default()
     }
 }
 

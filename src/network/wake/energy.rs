@@ -1,10 +1,12 @@
 //! What recycling saves in one sleep, against the sleep's length.
 //!
-//! Leakage carries each virtual rail to the far supply exponentially, and waking restores it. Sharing
-//! does part of both journeys for nothing. After a short sleep the rails would hardly have moved,
-//! so sharing wastes charge; in a long one the recycling cells leak the saving away.
+//! Leakage carries each virtual rail towards the far supply, and waking restores it. Sharing does
+//! part of both journeys for nothing. After a short sleep the rails would hardly have moved, so
+//! sharing wastes charge; in a long one the recycling cells leak the saving away.
 
-/// After this many time constants a rail has drifted all the way.
+use super::rest::Rest;
+
+/// After this many time constants a rail has come to rest.
 const FULL_DRIFT: f64 = 5.0;
 /// The sleeps that are considered at all: a nanosecond to three hours.
 const SHORTEST_PS: f64 = 1e3;
@@ -12,9 +14,10 @@ const LONGEST_PS: f64 = 1e16;
 const POINTS_PER_DECADE: f64 = 5.0;
 
 /// Arrays are by polarity.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug)]
 pub struct Economy {
     pub supply_v: f64,
+    pub rest: Rest,
     /// Of the virtual supplies without the recycling cells.
     pub rails_ff: [f64; 2],
     /// Of the logic on each, when awake.
@@ -31,7 +34,7 @@ pub struct Economy {
 impl Economy {
     /// What the rails' swing costs in a long sleep without recycling.
     pub fn rails_fj(&self) -> f64 {
-        (self.rails_ff[0] + self.rails_ff[1]) * self.supply_v.powi(2)
+        (self.rails_ff[0] + self.rails_ff[1]) * self.rest.reach * self.supply_v.powi(2)
     }
 
     /// `2X / (1 + X)^2` of [`Self::rails_fj`], where `X` is the ratio of the capacitances.
@@ -44,21 +47,34 @@ impl Economy {
         let [entering_ff, leaving_ff] = self.shared_ff;
         let (mut saved_ff, mut gap) = (-2.0 * self.control_ff, -1.0);
         for (ff, leakage_ma) in self.rails_ff.into_iter().zip(self.logic_leakage_ma) {
-            let undone = |ff: f64| (-sleep_ps * leakage_ma / (ff * self.supply_v)).exp();
+            let drift =
+                |ff, from| self.rest.drift(from, sleep_ps / self.settling_ps(ff, leakage_ma));
             let loaded_ff = ff + self.drain_ff;
-            let drift = 1.0 - (1.0 - entering_ff / loaded_ff) * undone(loaded_ff);
-            saved_ff += ff * (1.0 - undone(ff)) - loaded_ff * drift;
-            gap += drift;
+            let shared = drift(loaded_ff, entering_ff / loaded_ff);
+            saved_ff += ff * drift(ff, 0.0) - loaded_ff * shared;
+            gap += shared;
         }
         saved_ff += entering_ff + leaving_ff * gap;
-        (saved_ff * self.supply_v - self.leakage_ma * sleep_ps) * self.supply_v
+        let leaked_fc =
+            self.leakage_ma * sleep_ps + self.rest.bypass_ma * sleep_ps.min(self.head_start_ps());
+        (saved_ff * self.supply_v - leaked_fc) * self.supply_v
     }
 
-    /// The shortest sleep in which both rails drift all the way.
+    /// The shortest sleep in which both rails come to rest.
     pub fn full_drift_ps(&self) -> f64 {
-        let constant =
-            |side: usize| self.rails_ff[side] * self.supply_v / self.logic_leakage_ma[side];
+        let constant = |side| self.settling_ps(self.rails_ff[side], self.logic_leakage_ma[side]);
         (FULL_DRIFT * constant(0).max(constant(1))).clamp(SHORTEST_PS, LONGEST_PS)
+    }
+
+    /// How long leakage alone takes to move what sharing moves at once. The currents between the
+    /// bands start that much sooner.
+    fn head_start_ps(&self) -> f64 {
+        let [ff, leakage_ma] = [self.rails_ff, self.logic_leakage_ma].map(|[a, b]| a + b);
+        self.settling_ps(ff, leakage_ma) * self.rest.constants_to(2.0 * self.shared_ff[0] / ff)
+    }
+
+    fn settling_ps(&self, ff: f64, leakage_ma: f64) -> f64 {
+        self.rest.settling_ps(ff * self.supply_v / leakage_ma)
     }
 
     /// The shortest and the longest sleep in which recycling saves energy, if there is any.

@@ -9,6 +9,7 @@ mod integrator;
 pub mod islands;
 pub mod moments;
 pub mod pool;
+pub mod rest;
 pub mod schedule;
 pub mod wakeup;
 

@@ -5,8 +5,10 @@ use super::energy::Economy;
 use super::islands::Islands;
 use super::moments::{Probe, Resistances};
 use super::pool::Pool;
+use super::rest::{Leaks, Rest};
 use super::schedule::Drive;
 use super::wakeup::WakeUp;
+use crate::design::profile::Logic;
 use crate::network::circuit::{Branch, Circuit, Node, SUPPLY};
 
 const AT_ONCE: Drive = Drive { strong: false, start_ps: 0.0, ramp_ps: 1e-3, saturation_ma: 1e9 };
@@ -143,9 +145,43 @@ fn two_capacitors_share_with_their_series_time_constant() {
     assert_near(drops[1][0], 0.5, 1e-3);
 }
 
-/// Equal rails that drift with a time constant of 1 us, and share fully for nothing.
+const LOGIC: Logic = Logic { leakage_fold_v: 0.25, reversed_leakage: 0.1, tunnel_na_per_ff: 0.0 };
+
+#[test]
+fn bands_rest_where_their_leakage_equals_what_holds_them_back() {
+    let alone = Leaks { bands_ma: 1.0, ..Leaks::default() };
+    assert_near(alone.rest(&LOGIC, 1.0).reach, 1.0, 1e-9);
+    assert_eq!(alone.rest(&LOGIC, 1.0).bypass_ma, 0.0);
+
+    // At two thirds, the bridges take a tenth of their own leakage from each band.
+    let left = |drift: f64| (4.0 * (1.0 - drift)).exp_m1() / 4_f64.exp_m1();
+    let bridged = Leaks { bridges_ma: 5.0 * left(2.0 / 3.0), ..alone }.rest(&LOGIC, 1.0);
+    assert_near(bridged.reach, 2.0 / 3.0, 1e-9);
+    assert_near(bridged.bypass_ma, left(2.0 / 3.0) / 2.0, 1e-9);
+
+    // At four fifths, half of the pins tunnel in full, and the others at a fifth of the supply less.
+    let half_ma = left(0.8) / left(0.2);
+    let crossed = Leaks { crossing_ma: 2.0 * half_ma, ..alone }.rest(&LOGIC, 1.0);
+    assert_near(crossed.reach, 0.8, 1e-9);
+    assert_near(crossed.bypass_ma, half_ma + left(0.8), 1e-9);
+}
+
+#[test]
+fn the_drift_follows_its_exponential_current() {
+    let rest = Rest { reach: 0.8, fold: 0.25, bypass_ma: 0.0 };
+    let mut drift = 0.0_f64;
+    for _ in 0..200_000 {
+        drift += 1e-5 * ((-drift / 0.25).exp() - (-0.8_f64 / 0.25).exp());
+    }
+    let constants = 2.0 / rest.settling_ps(1.0);
+    assert_near(rest.drift(0.0, constants), drift, 1e-4);
+    assert_near(rest.constants_to(drift), constants, 1e-3);
+}
+
+/// Equal rails that drift all the way, starting at a volt in 1 us, and share fully for nothing.
 const IDEAL: Economy = Economy {
     supply_v: 1.0,
+    rest: Rest { reach: 1.0, fold: 0.5, bypass_ma: 0.0 },
     rails_ff: [1000.0; 2],
     logic_leakage_ma: [1e-3; 2],
     shared_ff: [500.0; 2],
@@ -157,11 +193,21 @@ const IDEAL: Economy = Economy {
 #[test]
 fn recycling_pays_once_the_rails_have_drifted_and_until_its_cells_leak_it_away() {
     assert_near(IDEAL.saved_fj(1e9) / IDEAL.rails_fj(), 0.5, 1e-9);
-    // It saves C * (1 - 1.5 * exp(-t / tau)), less its leakage.
     let [from, until] = Economy { leakage_ma: 1e-9, ..IDEAL }.paying_ps().unwrap();
-    assert_near(from, 1e6 * 1.5_f64.ln(), 1e-3);
+    // It breaks even when a rail left alone has drifted half as far as one that shared.
+    let constants = from / IDEAL.rest.settling_ps(1e6);
+    assert_near(IDEAL.rest.drift(0.0, constants), IDEAL.rest.drift(0.5, constants) / 2.0, 1e-3);
     assert_near(until, 1000.0 / 1e-9, 1e-3);
     assert_eq!(Economy { control_ff: 501.0, ..IDEAL }.paying_ps(), None);
+}
+
+#[test]
+fn rails_that_rest_short_have_less_to_share_and_leak_sooner() {
+    let rest = Rest { reach: 0.7, ..IDEAL.rest };
+    assert_near(Economy { rest, ..IDEAL }.saved_fj(1e9), 500.0 * (1.0 + 0.4), 1e-9);
+    let head_start_ps = rest.settling_ps(1e6) * rest.constants_to(0.5);
+    let leaky = Economy { rest: Rest { bypass_ma: 1e-4, ..rest }, ..IDEAL };
+    assert_near(leaky.saved_fj(1e9), 700.0 - 1e-4 * head_start_ps, 1e-9);
 }
 
 proptest! {
@@ -178,11 +224,13 @@ proptest! {
         leakage_ma in prop::array::uniform2(1e-5..1e-2_f64),
         millisiemens in 0.1..100.0_f64,
         decades in 3.0..12.0_f64,
+        reach in 0.5..1.0_f64,
     ) {
         let rails = islands(&ff, &[(0, 1, 0.1)], &[(0, 1.0), (2, 1.0)]);
         let pool = Pool::all(&rails, &[[1, 2]]).remove(0);
         let shared = |ps| pool.series_ff() * pool.sharer().share(&[millisiemens], ps).progress;
         let economy = Economy {
+            rest: Rest { reach, ..IDEAL.rest },
             rails_ff: [ff[0] + ff[1], ff[2]],
             logic_leakage_ma: leakage_ma,
             shared_ff: [1e6, 1e3].map(shared),
