@@ -207,6 +207,9 @@ fn weighted_sum(terms: &[(&Table, f32)]) -> Option<Table> {
 /// settings where they are few, else a fixed random sample.
 struct Samples {
     values: IdVec<CellPinId, [u64; Self::WORDS]>,
+    /// The settings in which no clear or preset is active. A running design is in one of them, and
+    /// many of the others cannot occur, so a library lists no energy for them.
+    running: [u64; Self::WORDS],
 }
 
 impl Samples {
@@ -237,12 +240,18 @@ impl Samples {
                 values[id] = std::array::from_fn(|word| function.evaluate(|pin| values[pin][word]));
             }
         }
-        Self { values }
+        let forcing = || cell.storage.iter().flat_map(|bit| [&bit.clear, &bit.preset]).flatten();
+        let running = std::array::from_fn(|word| {
+            forcing().fold(!0, |free, force| free & !force.evaluate(|pin| values[pin][word]))
+        });
+        Self { values, running }
     }
 
-    /// How often `condition` holds.
+    /// How often `condition` holds while the cell runs.
     fn share(&self, condition: &Function) -> f32 {
-        let holding = |word| condition.evaluate(|pin| self.values[pin][word]).count_ones();
-        (0..Self::WORDS).map(holding).sum::<u32>() as f32 / (64 * Self::WORDS) as f32
+        let holding = |word| condition.evaluate(|pin| self.values[pin][word]) & self.running[word];
+        let held: u32 = (0..Self::WORDS).map(|word| holding(word).count_ones()).sum();
+        let running: u32 = self.running.iter().map(|word| word.count_ones()).sum();
+        held as f32 / running.max(1) as f32
     }
 }

@@ -218,6 +218,46 @@ fn a_register_pays_for_both_clock_edges_and_the_missing_tree() {
     assert!((pulses[1].0 - pulses[0].0 - 500.0).abs() < 0.1);
 }
 
+/// The mean charge of a cycle in a register with a clear and two outputs, `Q` alone connected.
+fn register_fc(clock_groups: &str, output_groups: &str, activity: f64) -> f32 {
+    let output = |name, state| {
+        format!(
+            "pin ({name}) {{ direction : output; function : {state}; {output_groups}
+               timing () {{ related_pin : CK; timing_type : rising_edge;
+                 cell_rise (scalar) {{ values (50); }} rise_transition (scalar) {{ values (10); }} }} }}"
+        )
+    };
+    let library = format!(
+        "library (t) {{ time_unit : 1ps; capacitive_load_unit (1, ff); nom_voltage : 1;
+           cell (DFF_X1) {{ ff (IQ, IQN) {{ next_state : D; clocked_on : CK; clear : \"!RN\"; }}
+             pin (D, RN) {{ direction : input; }} pin (CK) {{ direction : input; {clock_groups} }}
+             {} {} }} }}",
+        output("Q", "IQ"),
+        output("QN", "IQN"),
+    );
+    let [library, sdc] =
+        [("t.lib", library.as_str()), ("t.sdc", SDC)].map(|(name, text)| Source::new(name, text));
+    let stimulus = Stimulus { activity, ..Stimulus::default() };
+    let case = Case::of(design("r DFF_X1 CK=clk D=q Q=q"), &library, &sdc, &stimulus);
+    case.unwrap().mean_charge_fc(8)[0]
+}
+
+fn energy_group(head: &str, fj: u32) -> String {
+    format!("internal_power () {{ {head}; power (scalar) {{ values ({fj}); }} }}")
+}
+
+#[test]
+fn a_clock_pin_spends_what_it_does_out_of_reset() {
+    let states = [("RN & Q", 6), ("RN & !Q", 4), ("!RN & !Q", 1)];
+    let groups = states.map(|(when, fj)| energy_group(&format!("when : \"{when}\""), fj));
+    assert_eq!(register_fc(&groups.concat(), "", 0.0), 2.0 * 5.0);
+}
+
+#[test]
+fn an_open_output_of_a_register_still_spends() {
+    assert_eq!(register_fc("", &energy_group("related_pin : CK", 3), 1.0), 2.0 * 3.0);
+}
+
 #[test]
 fn an_ideal_clock_arrives_within_its_spread() {
     let cells: Vec<_> = (0..40).map(|n| format!("r{n} DFF_X1 CK=clk D=q{n} Q=q{n}")).collect();

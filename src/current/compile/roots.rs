@@ -134,6 +134,9 @@ impl Builder<'_> {
         let (at_ps, clock_slew_ps) = self.trigger(pin.sibling(cause.pin), edge);
         let load_ff = self.netlist.load_ff(net);
         let (drives, slew_ps) = pin.drives(cause, &cause.responses[0], [clock_slew_ps; 2], load_ff);
+        let open_fc = open_outputs_fc(pin, bit, clock_slew_ps);
+        let drives =
+            drives.map(|drive| Drive { internal_fc: drive.internal_fc + open_fc, ..drive });
         (Root { inverted, bit: bit as u32, launch_ps: [at_ps; 2], drives, ..root }, slew_ps)
     }
 
@@ -144,4 +147,17 @@ impl Builder<'_> {
         let at_ps = self.edges_ps(clock)[edge as usize] + self.lag_ps(net, pin);
         (at_ps, self.clock_slew_ps(net)[edge as usize])
     }
+}
+
+/// What the unconnected outputs of a stored bit spend as it changes: they still move.
+fn open_outputs_fc(pin: Pin, bit: usize, clock_slew_ps: f32) -> f32 {
+    let open = pin.cell.pins.ids().map(|id| pin.sibling(id)).filter(|pin| pin.net().is_none());
+    let spent = open.filter_map(|pin| {
+        let output = pin.output()?;
+        let shows =
+            matches!(output.behaviour, Behaviour::Stored { bit: shown, .. } if shown == bit);
+        let cause = output.causes.first().filter(|_| shows)?;
+        Some(pin.internal_fc(&cause.energy_fj, clock_slew_ps, 0.0))
+    });
+    spent.sum()
 }
