@@ -84,6 +84,10 @@ impl Source {
         bytes
     }
 
+    pub fn is_latin_1(&self) -> bool {
+        matches!(self.encoding, Encoding::Latin1)
+    }
+
     /// The line ending of the first line.
     pub fn newline(&self) -> &'static str {
         match self.text.find(['\r', '\n']).map(|at| &self.text.as_bytes()[at..]) {
@@ -141,19 +145,27 @@ pub fn unzip(name: &str, bytes: Vec<u8>) -> Result<Vec<u8>> {
     if !bytes.starts_with(&[0x1f, 0x8b]) {
         return Ok(bytes);
     }
-    let limit = bytes.len().saturating_mul(MAX_EXPANSION).clamp(SMALL_BYTES, MAX_BYTES);
     let mut plain = Vec::new();
-    let mut reader = flate2::bufread::MultiGzDecoder::new(&bytes[..]).take(limit as u64 + 1);
-    reader.read_to_end(&mut plain).map_err(|cause| {
-        Error::new("gzip", format!("{name} is a truncated or damaged gzip file: {cause}"))
-    })?;
-    if plain.len() > limit {
-        let message = format!("{name} expands more than {MAX_EXPANSION} times, or past 4 GiB");
-        return Err(
-            Error::new("input-limit", message).with_help("if it is genuine, unzip it first")
-        );
+    let mut reader = flate2::bufread::MultiGzDecoder::new(&bytes[..]);
+    // The limit grows with what was read, so a bomb is refused at its start, however long it is.
+    loop {
+        let read = bytes.len() - reader.get_ref().len();
+        let limit = read.saturating_mul(MAX_EXPANSION).clamp(SMALL_BYTES, MAX_BYTES);
+        if plain.len() > limit {
+            let message = format!("{name} expands more than {MAX_EXPANSION} times, or past 4 GiB");
+            return Err(
+                Error::new("input-limit", message).with_help("if it is genuine, unzip it first")
+            );
+        }
+        match reader.by_ref().take(SMALL_BYTES as u64 / 4).read_to_end(&mut plain) {
+            Ok(0) => return Ok(plain),
+            Ok(_) => {}
+            Err(cause) => {
+                let message = format!("{name} is a truncated or damaged gzip file: {cause}");
+                return Err(Error::new("gzip", message));
+            }
+        }
     }
-    Ok(plain)
 }
 
 fn from_utf16(bytes: &[u8], big_endian: bool) -> Option<String> {

@@ -1,7 +1,25 @@
 //! Wrong input gets status 2, its file, line and cause, and nothing is written.
 
+use std::process::Command;
+
 use super::{gzip, rewrite};
-use crate::support::{Folder, QUICK};
+use crate::support::{Folder, LIBRARIES, QUICK, Run};
+
+/// The memory that a refusal may take. An allocation beyond it aborts the run.
+const CAP_KIB: usize = 256 << 10;
+
+/// Gates the adder in a shell that first runs `limits`.
+fn insert_within(folder: &Folder, limits: &str) -> Run {
+    let flags = format!("{LIBRARIES} --sdc adder4.sdc {QUICK} --jobs 2");
+    if !cfg!(unix) {
+        return folder.run(&format!("insert adder4.def -o out.def {flags}"));
+    }
+    let script = format!("{limits}; exec \"$0\" insert adder4.def -o out.def {flags}");
+    let mut shell = Command::new("sh");
+    Run::of(
+        shell.args(["-c", &script, env!("CARGO_BIN_EXE_rowgate")]).current_dir(folder.path(".")),
+    )
+}
 
 /// Gates the adder after `damage`, and expects each of `texts` in the refusal.
 #[track_caller]
@@ -9,7 +27,7 @@ fn check(damage: impl FnOnce(&Folder), texts: &[&str]) {
     let folder = Folder::with_fixtures();
     damage(&folder);
     let files = folder.list(".");
-    let run = folder.insert("adder4", QUICK);
+    let run = insert_within(&folder, &format!("ulimit -d {CAP_KIB}"));
     texts.iter().fold(run.exits(2), |run, text| run.says(text));
     assert_eq!(folder.list("."), files);
 }
@@ -79,6 +97,48 @@ fn input_past_a_limit() {
 }
 
 #[test]
+fn constraints_that_would_fill_the_memory() {
+    for script in [
+        "set a x; while 1 {append a $a}",
+        "set a x; while 1 {set a [list $a $a]}",
+        "set a [all_inputs]; while 1 {lappend a {*}$a}",
+        "set a x; for {set i 0} {$i < 19} {incr i} {append a $a}; while 1 {set b([incr i]) x$a}",
+        "proc f {a} {f $a$a}; f x",
+    ] {
+        check_edit("adder4.sdc", "set_load 2", &format!("{script}; set_load 2"), "tcl-limit");
+    }
+}
+
+#[test]
+fn a_few_words_that_stand_for_too_much() {
+    let array = "ROUTED metal1 0 ( 0 0 ) via1_grid DO 40000 BY 40000 STEP 1 1 NEW";
+    check_edit("adder4.def", "ROUTED", array, "input-limit");
+    check_edit("adder4.def", "ROWCOL 1 3", "ROWCOL 40000 40000", "input-limit");
+    check_edit(
+        "demo.lef",
+        "RECT ",
+        "RECT ITERATE 0 0 1 1 DO 40000 BY 40000 STEP 0 0 ; RECT ",
+        "input-limit",
+    );
+    let bus =
+        "area : 0.56; type (t) { bit_from : 0; bit_to : 2000000000; } bus (b) { bus_type : t; }";
+    check(|folder| folder.edit("demo.lib", "area : 0.56;", bus), &["demo.lib:", "buses expand"]);
+    check_edit(
+        "demo.lib",
+        "values (",
+        &format!("values (\"{}1\", ", "1, ".repeat(70_000)),
+        "liberty-limit",
+    );
+}
+
+#[test]
+fn fixed_cells_that_overlap() {
+    let taps =
+        "- t0 TAP + FIXED ( 6400 8400 ) N ; - t1 TAP + FIXED ( 6400 8400 ) N ;\nEND COMPONENTS";
+    check_edit("adder4.def", "END COMPONENTS", taps, "fixed-overlap");
+}
+
+#[test]
 fn constraints_run_no_command_and_write_no_file() {
     let folder = Folder::with_fixtures();
     let script = "catch {exec touch ran}\ncatch {puts [open written w] x}\n";
@@ -92,16 +152,9 @@ fn constraints_run_no_command_and_write_no_file() {
 #[cfg(unix)]
 #[test]
 fn a_write_that_fails_part_way_leaves_the_old_files() {
-    use crate::support::{LIBRARIES, Run};
-
     let folder = Folder::with_fixtures();
     folder.write("out.def", "old");
     let files = folder.list(".");
-    let script = format!(
-        "trap '' XFSZ; ulimit -f 8; exec \"$0\" insert adder4.def -o out.def {LIBRARIES} {QUICK}"
-    );
-    let mut shell = std::process::Command::new("sh");
-    shell.args(["-c", &script, env!("CARGO_BIN_EXE_rowgate")]).current_dir(folder.path("."));
-    Run::of(&mut shell).exits(2).says("cannot write");
+    insert_within(&folder, "trap '' XFSZ; ulimit -f 8").exits(2).says("cannot write");
     assert_eq!((folder.list("."), folder.read("out.def")), (files, "old".into()));
 }
