@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 use rayon::prelude::*;
 
 use super::outputs::{companion, has_extension};
+use super::settings::typed::retyped;
 use super::settings::{DesignFiles, LibraryFiles, Settings};
 use crate::base::message::{Error, Result, Warnings};
 use crate::design::library::Library;
@@ -182,7 +183,7 @@ pub fn names_a_profile_file(tech: &Path) -> bool {
 
 fn read_profile(tech: &Path) -> Result<Source> {
     if names_a_profile_file(tech) {
-        return read_source(tech);
+        return read_source(tech).map(retyped);
     }
     let name = tech.to_string_lossy();
     Profile::built_in(&name).ok_or_else(|| {

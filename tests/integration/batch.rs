@@ -207,3 +207,26 @@ fn spacing_is_no_difference_but_a_figure_beyond_the_tolerance_is() {
     folder.run("diff golden/out.def out.def").exits(1).says("bounce.added_mv");
     folder.run("diff golden/out.json out.json --tolerance 5%").exits(0).says("no differences");
 }
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_manifest_in_an_old_code_page_finds_and_names_its_designs() {
+    use std::os::unix::ffi::OsStrExt;
+
+    let folder = Folder::with_fixtures();
+    let def = folder.bytes("adder4.def");
+    folder.write("größe.def", &def);
+    folder.write("né.def", &def);
+    std::fs::write(folder.path(".").join(std::ffi::OsStr::from_bytes(b"caf\xe9.def")), &def)
+        .unwrap();
+    // Latin-1 for a UTF-8 name and for a Latin-1 one, then UTF-8 with the quotes and dash of Windows.
+    let manifest = b"[[design]]\ndef = \"gr\xf6\xdfe.def\"\n[[design]]\ndef = \"caf\xe9.def\"\n\
+        [[design]]\ndef = \"n\xc3\xa9.def\"\nname = \x93a\x96b\x94\n";
+    folder.write("suite.toml", manifest);
+    folder.run(&format!("batch --manifest suite.toml -o gated {LIBRARIES} {QUICK}")).exits(0);
+    assert!(
+        ["größe", "café", "a–b"]
+            .iter()
+            .all(|name| folder.path(&format!("gated/{name}.def")).exists())
+    );
+}

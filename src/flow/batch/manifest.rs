@@ -13,6 +13,7 @@ use super::summaries::RESERVED_NAMES;
 use crate::base::message::{Error, Result};
 use crate::flow::inputs::files_at;
 use crate::flow::outputs::{companion, has_extension, stem, without};
+use crate::flow::settings::typed::legible;
 use crate::flow::settings::{Config, Layer, Layers, Settings, Value, flags_of};
 
 /// The settings at the top of a manifest.
@@ -94,7 +95,7 @@ fn members_at(path: &Path, own: &Layer, layers: &Layers) -> Result<Vec<Member>> 
             beside.set("sdc", vec![Some(sdc.into())]);
         }
         let settings = layers.typed.over(&own.over(&beside.over(&layers.filed))).parse()?;
-        let name = stem(&def).file_name().unwrap_or_default().display().to_string();
+        let name = legible(stem(&def).file_name().unwrap_or_default().as_encoded_bytes());
         Ok(Member { name, def, settings })
     };
     defs.into_iter().map(member).collect()

@@ -9,6 +9,7 @@ use toml::Spanned;
 use toml::de::{DeString, DeTable, DeValue};
 
 use super::layer::{Layer, cause};
+use super::typed::{in_latin_1, retyped};
 use crate::base::message::{Error, Result};
 use crate::flow::inputs::{names_a_profile_file, read_source};
 use crate::format::source::Source;
@@ -28,11 +29,8 @@ impl Config {
         Ok(Self::new(read_source(path)?, path.parent().unwrap_or(Path::new(""))))
     }
 
-    pub fn new(mut source: Source, folder: &Path) -> Self {
-        if DeTable::parse(&source.text).is_err() {
-            source.text = retyped(&source.text);
-        }
-        Self { source, folder: folder.to_owned() }
+    pub fn new(source: Source, folder: &Path) -> Self {
+        Self { source: retyped(source), folder: folder.to_owned() }
     }
 
     /// The whole file as settings.
@@ -74,10 +72,12 @@ impl Config {
     }
 
     pub fn path(&self, text: &str) -> PathBuf {
-        match (text.strip_prefix("~/"), std::env::home_dir()) {
-            (Some(rest), Some(home)) => home.join(rest),
-            _ => self.folder.join(text),
-        }
+        let (start, rest) = match (text.strip_prefix("~/"), std::env::home_dir()) {
+            (Some(rest), Some(home)) => (home, rest),
+            _ => (self.folder.clone(), text),
+        };
+        let (path, older) = (start.join(rest), in_latin_1(rest).map(|rest| start.join(rest)));
+        older.filter(|older| !path.exists() && older.exists()).unwrap_or(path)
     }
 
     pub fn error(&self, offset: usize, code: &'static str, message: impl Into<String>) -> Error {
@@ -134,12 +134,6 @@ impl Config {
         };
         if is_path && !text.is_empty() { self.path(&text).into() } else { text.into() }
     }
-}
-
-/// `text` without the old line ends, curly quotes and hard spaces that editors put in.
-fn retyped(text: &str) -> String {
-    let lines = text.replace("\r\n", "\n").replace('\r', "\n");
-    lines.replace('\u{a0}', " ").replace(['“', '”'], "\"").replace(['‘', '’'], "'")
 }
 
 /// Parses one flag now, while its line is known. Rules among flags wait for the merged layer.

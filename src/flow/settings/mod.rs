@@ -9,6 +9,7 @@ mod layer;
 pub mod quantity;
 #[cfg(test)]
 mod tests;
+pub mod typed;
 mod values;
 
 use std::path::PathBuf;
