@@ -42,8 +42,8 @@ pub fn run() -> ExitCode {
 
 fn execute(Invocation { command, run, layers }: Invocation) -> anyhow::Result<Status> {
     let threads = run.jobs.or(std::thread::available_parallelism().ok().map(Into::into));
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.unwrap_or(1));
-    pool.stack_size(8 << 20).build_global().context("cannot start the threads; lower --jobs")?;
+    let pool = crate::flow::batch::schedule::pool(threads.unwrap_or(1));
+    pool.build_global().context("cannot start the threads; lower --jobs")?;
     let console = Console::new(&run);
     let status = match &command {
         Command::Demo(flags) => in_pool(|| commands::demo(flags, &console)),

@@ -92,8 +92,8 @@ impl Batch<'_> {
         let names: HashSet<_> = members.iter().map(|member| member.name.as_str()).collect();
         outputs::remove_leftovers(self.folder, |name| names.contains(name));
         let fingerprints = Fingerprints::new();
-        schedule::run(with_libraries(members), self.memory, |(member, libraries)| {
-            let attempt = || self.run_one(&member, &libraries, &fingerprints);
+        schedule::run(with_libraries(members), self.memory, |(member, libraries), threads| {
+            let attempt = || self.run_one(&member, &libraries, &fingerprints, threads);
             let finished = catch_unwind(AssertUnwindSafe(attempt))
                 .unwrap_or_else(|_| Err(Error::new("internal", "rowgate failed on this design")))
                 .unwrap_or_else(|error| Finished {
@@ -111,6 +111,7 @@ impl Batch<'_> {
         member: &Member,
         libraries: &SharedLibraries,
         fingerprints: &Fingerprints,
+        threads: usize,
     ) -> Result<Finished> {
         let (settings, output) = (&member.settings, member.output(self.folder));
         let inputs = settings.input_paths(&member.def);
@@ -120,10 +121,12 @@ impl Batch<'_> {
         let mut entry = match kept {
             Some(entry) => entry,
             None => {
-                // Outside the pool: a pool thread that waited here could be the one to wait for.
                 let libraries = libraries.get_or_init(|| Libraries::read(&settings.libraries));
                 let libraries = libraries.as_ref().map_err(Error::clone)?;
-                let outcome = rayon::scope(|_| {
+                // In a shared pool, a thread that waits would take up a whole other design.
+                let pool = schedule::pool(threads).build();
+                let pool = pool.map_err(|cause| Error::new("internal", cause.to_string()))?;
+                let outcome = pool.install(|| {
                     let job = Job::read(&member.def, &settings.files)?;
                     gate::insert(&job, libraries, settings, &Progress::default())
                 })?;

@@ -1,6 +1,7 @@
 //! Running tasks in parallel within a memory budget.
 //!
 //! Largest first, so that the last to end is short. A task that alone passes the budget runs alone.
+//! Each is told how many threads to use: small tasks side by side waste less than one in parallel.
 
 use std::path::Path;
 use std::sync::{Condvar, Mutex};
@@ -19,30 +20,34 @@ struct Queue<T> {
     /// By ascending size.
     waiting: Vec<(u64, T)>,
     bytes_in_use: u64,
+    /// Of the tasks that wait or run.
+    work_left: u64,
 }
 
-/// Runs each `(bytes, task)`. The results come in no fixed order.
+/// Runs each `(bytes, task)`, with a number of threads. The results come in no fixed order.
 pub fn run<T: Send, R: Send>(
     mut tasks: Vec<(u64, T)>,
     budget: u64,
-    work: impl Fn(T) -> R + Sync,
+    work: impl Fn(T, usize) -> R + Sync,
 ) -> Vec<R> {
     tasks.sort_by_key(|(bytes, _)| *bytes);
-    let workers = rayon::current_num_threads().min(tasks.len());
-    let queue = Mutex::new(Queue { waiting: tasks, bytes_in_use: 0 });
+    let threads = rayon::current_num_threads();
+    let workers = threads.min(tasks.len());
+    let queue = Mutex::new(Queue::new(tasks));
     let freed = Condvar::new();
     let worker = || {
         let mut results = Vec::new();
         loop {
             let must_wait = |queue: &mut Queue<T>| queue.fitting(budget) == 0 && !queue.is_done();
-            let next = freed.wait_while(queue.lock().unwrap(), must_wait).unwrap().take(budget);
-            let Some((bytes, task)) = next else { return results };
-            results.push(work(task));
-            queue.lock().unwrap().bytes_in_use -= bytes;
+            let mut locked = freed.wait_while(queue.lock().unwrap(), must_wait).unwrap();
+            let Some((bytes, task)) = locked.take(budget) else { return results };
+            let own_threads = locked.threads_for(bytes, budget, threads);
+            drop(locked);
+            results.push(work(task, own_threads));
+            queue.lock().unwrap().finish(bytes);
             freed.notify_all();
         }
     };
-    // Plain threads wait for memory. A pool thread that did could hold up the task it waits for.
     std::thread::scope(|scope| {
         let workers: Vec<_> = (0..workers).map(|_| scope.spawn(worker)).collect();
         workers.into_iter().flat_map(|worker| worker.join().unwrap()).collect()
@@ -50,6 +55,11 @@ pub fn run<T: Send, R: Send>(
 }
 
 impl<T> Queue<T> {
+    fn new(waiting: Vec<(u64, T)>) -> Self {
+        let work_left = waiting.iter().map(|&(bytes, _)| work_in(bytes)).sum();
+        Self { waiting, bytes_in_use: 0, work_left }
+    }
+
     fn is_done(&self) -> bool {
         self.waiting.is_empty()
     }
@@ -65,6 +75,28 @@ impl<T> Queue<T> {
         self.bytes_in_use += bytes;
         Some((bytes, task))
     }
+
+    /// Twice the task's share of the work or of the memory, as no run keeps all its threads busy.
+    fn threads_for(&self, bytes: u64, budget: u64, threads: usize) -> usize {
+        let share =
+            (work_in(bytes) as f64 / self.work_left as f64).max(bytes as f64 / budget as f64);
+        ((2.0 * share * threads as f64).ceil() as usize).clamp(1, threads)
+    }
+
+    fn finish(&mut self, bytes: u64) {
+        self.bytes_in_use -= bytes;
+        self.work_left -= work_in(bytes);
+    }
+}
+
+/// Run time grows as memory does.
+fn work_in(bytes: u64) -> u64 {
+    bytes.saturating_sub(BASE_BYTES).max(1)
+}
+
+/// Threads with as much stack as a main thread has, for the readers that recurse.
+pub fn pool(threads: usize) -> rayon::ThreadPoolBuilder {
+    rayon::ThreadPoolBuilder::new().num_threads(threads).stack_size(8 << 20)
 }
 
 /// An estimate of the bytes that gating `def` takes.
@@ -87,7 +119,7 @@ mod tests {
 
     #[test]
     fn the_largest_task_that_fits_goes_next() {
-        let mut queue = Queue { waiting: [2, 3, 6, 12].map(|n| (n, ())).into(), bytes_in_use: 0 };
+        let mut queue = Queue::new([2, 3, 6, 12].map(|n| (n, ())).into());
         assert_eq!(queue.take(10), Some((12, ())), "too large, so it runs alone");
         assert_eq!(queue.take(10), None);
         queue.bytes_in_use = 0;
@@ -96,8 +128,19 @@ mod tests {
     }
 
     #[test]
+    fn threads_go_to_a_task_that_is_much_of_the_work_or_of_the_memory() {
+        let [small, large] = [10, 900].map(|work| BASE_BYTES + work);
+        let mut queue = Queue::new([vec![(small, ()); 10], vec![(large, ())]].concat());
+        assert_eq!([large, small].map(|bytes| queue.threads_for(bytes, u64::MAX, 8)), [8, 1]);
+        assert_eq!(queue.threads_for(small, small, 8), 8);
+        queue.take(u64::MAX);
+        queue.finish(large);
+        assert_eq!(queue.threads_for(small, u64::MAX, 8), 2);
+    }
+
+    #[test]
     fn every_task_runs_once_however_tight_the_budget() {
-        let mut done = run((1..=20).map(|n| (n, n)).collect(), 1, |n| n);
+        let mut done = run((1..=20).map(|n| (n, n)).collect(), 1, |n, _| n);
         done.sort();
         assert_eq!(done, Vec::from_iter(1..=20));
     }
