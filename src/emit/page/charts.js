@@ -10,14 +10,16 @@ function svgElement(parent, name, attributes, text = "") {
   return element;
 }
 
-// Maps values onto `from..to`, with about `count` round ticks.
-function axis(values, from, to, count) {
+// Maps values onto `from..to`, with about `count` round ticks. A `closed` axis ends on one.
+function axis(values, from, to, count, closed = false) {
   const low = Math.min(...values);
-  const span = Math.max(...values) - low || 1;
+  let span = Math.max(...values) - low || 1;
   const decade = 10 ** Math.floor(Math.log10(span / count));
   const step = decade * [1, 2, 5, 10].find((times) => decade * times >= span / count);
+  const last = (closed ? Math.ceil : Math.floor)((low + span) / step);
+  if (closed) span = last * step - low;
   const ticks = [];
-  for (let tick = Math.ceil(low / step); tick * step <= low + span; tick++) ticks.push(tick * step);
+  for (let tick = Math.ceil(low / step); tick <= last; tick++) ticks.push(tick * step);
   return { ticks, at: (value) => from + ((value - low) / span) * (to - from) };
 }
 
@@ -29,7 +31,7 @@ function chart({ title, x, xLabel, series, point = (index) => xLabel(x[index]) }
   const heading = section.appendChild(Object.assign(document.createElement("h2"), { textContent: title }));
   const svg = svgElement(section, "svg", { viewBox: `0 0 ${FRAME.width} ${FRAME.height}`, role: "img", "aria-label": title });
   const across = axis(x, FRAME.left, FRAME.right, 7);
-  const up = axis([0, ...series.flatMap((line) => line.y)], FRAME.bottom, FRAME.top, 4);
+  const up = axis([0, ...series.flatMap((line) => line.y)], FRAME.bottom, FRAME.top, 5, true);
   for (const tick of up.ticks) {
     svgElement(svg, "path", { d: `M${FRAME.left} ${up.at(tick)}H${FRAME.right}`, stroke: tick ? "#e6e9ee" : "#8d97a5" });
     svgElement(svg, "text", { x: FRAME.left - 6, y: up.at(tick) + 4, "text-anchor": "end" }, brief(tick));

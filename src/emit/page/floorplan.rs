@@ -3,6 +3,7 @@
 use serde_json::{Value, json};
 
 use crate::base::geometry::{Dbu, Rect};
+use crate::design::grid::row_height;
 use crate::design::model::InstanceId;
 use crate::network::measurement::Measurement;
 
@@ -51,7 +52,7 @@ fn thinned<T>(items: &[T], shape: impl Fn(&T) -> Value) -> Vec<Value> {
 /// colours its stretch of rail and the rows on both sides, and the highest wins a pixel.
 fn heat(measured: &Measurement, core: Rect) -> Value {
     let (taps, sample) = (&measured.model.evaluator.taps.taps, &measured.sample);
-    let row = measured.model.design.rows.iter().map(|row| row.rect.height()).min().unwrap_or(1);
+    let row = row_height(&measured.model.design).unwrap_or(1);
     let columns = (2 * core.width() / row).clamp(1, MOST_PIXELS);
     let rows = (core.height() / row).clamp(1, MOST_PIXELS);
     let pixels = |from: Dbu, to: Dbu, length: Dbu, count: Dbu| {
