@@ -1,12 +1,14 @@
 //! The changes that a run makes to a design. The DEF and the ECO script both render this list.
 
-use super::model::{InstanceId, NetId, PortId, SupplyId, WireId, WireRole};
+use super::model::{InstanceId, NetId, PortId, RowId, SupplyId, WireId, WireRole};
 use super::technology::{Direction, LayerId, PinId, Polarity, Shape, ViaId};
-use crate::base::geometry::{Dbu, Place, Point, Rect};
+use crate::base::geometry::{Dbu, Orient, Place, Point, Rect};
 
 /// Ids refer to the design as read. What is new goes by name, and comes after what is old.
 #[derive(Clone, Debug, Default)]
 pub struct Edits {
+    /// Rows, each with a name of its own, and the way that they now face.
+    pub flipped_rows: Vec<(RowId, Orient)>,
     pub moves: Vec<(InstanceId, Place)>,
     pub removed_instances: Vec<InstanceId>,
     pub new_instances: Vec<NewInstance>,

@@ -1,6 +1,7 @@
 //! A `Plan` to `Edits`: rewires the grid, seats and feeds the switches, and legalizes.
 
 mod advice;
+mod alternate;
 mod bind;
 mod detach;
 mod feeders;

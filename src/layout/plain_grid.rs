@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use super::alternate;
 use super::bind::Binder;
 use super::gauge::{Gauge, Track, layer_above};
 use super::names::Names;
@@ -10,12 +11,13 @@ use super::rules::round_down;
 use super::stitch::Stitcher;
 use super::vias::Stack;
 use super::wires::horizontal;
-use crate::base::geometry::{Dbu, Point, Rect};
+use crate::base::geometry::{Dbu, Orient, Point, Rect};
+use crate::base::ids::IdVec;
 use crate::base::message::{Error, Result, Warnings};
 use crate::design::abutment::{RailPin, edge_pins};
 use crate::design::edits::Edits;
 use crate::design::grid::{PowerGrid, Rail, RailId, single_rows};
-use crate::design::model::{Design, SupplyId, WireRole};
+use crate::design::model::{Design, RowId, SupplyId, WireRole};
 use crate::design::technology::{Master, Polarity, Shape};
 
 /// The distance between the straps of one supply, in row heights.
@@ -27,11 +29,17 @@ pub fn draw_grid(design: &Design, warnings: &mut Warnings) -> Result<Option<Edit
         return Ok(None);
     }
     let (master, pins) = model_cell(design)?;
-    let mut edits = Edits::default();
+    let facings = alternate::facings(design);
+    let flipped = facings.entries().filter(|&(row, &facing)| facing != design.rows[row].orient);
+    let flipped_rows: Vec<_> = flipped.map(|(row, &facing)| (row, facing)).collect();
+    if !flipped_rows.is_empty() {
+        warnings.add("rows-flipped", format!("rows that abut the same way up would short power to ground, so {} were flipped, with their cells", flipped_rows.len()));
+    }
+    let mut edits = Edits { flipped_rows, ..Edits::default() };
     let names =
         pins.map(|pin| supply_name(design, pin.polarity, &master.pins[pin.pin].name, &mut edits));
     let name_of = |rail: &Rail| names[rail.polarity as usize].as_str();
-    let grid = PowerGrid { rails: rails(design, pins)?.into(), ..PowerGrid::default() };
+    let grid = PowerGrid { rails: rails(design, &facings, pins)?.into(), ..PowerGrid::default() };
     for rail in grid.rails.iter() {
         let Track { layer, width } = Track::top_of(rail);
         let rect = Rect::new(rail.x0, rail.y - width / 2, rail.x1, rail.y + width / 2);
@@ -101,11 +109,11 @@ fn supply_name(design: &Design, polarity: Polarity, pin: &str, edits: &mut Edits
 }
 
 /// A rail along both edges of every row, from the bottom up. Their `supply` means nothing.
-fn rails(design: &Design, pins: [RailPin; 2]) -> Result<Vec<Rail>> {
+fn rails(design: &Design, facings: &IdVec<RowId, Orient>, pins: [RailPin; 2]) -> Result<Vec<Rail>> {
     let mut edges: BTreeMap<Dbu, Vec<Rail>> = BTreeMap::new();
     for (row, rect) in single_rows(design) {
         for pin in pins {
-            let is_at_bottom = (pin.shape.rect.y0 <= 0) == design.rows[row].orient.is_upright();
+            let is_at_bottom = (pin.shape.rect.y0 <= 0) == facings[row].is_upright();
             let y = if is_at_bottom { rect.y0 } else { rect.y1 };
             let layers = vec![(pin.shape.layer, round_down(pin.shape.rect.height(), 2))];
             edges.entry(y).or_default().push(Rail {

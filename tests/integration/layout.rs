@@ -58,6 +58,28 @@ fn a_region_that_shares_a_rail_is_refused() {
 }
 
 #[test]
+fn a_part_is_gated_and_the_rest_stays_on_the_true_supply() {
+    for (fence, flags) in [
+        (true, "--region low"),
+        (true, "--upf top.upf --domain CORE"),
+        (false, "--upf top.upf --domain CORE"),
+    ] {
+        let folder = Folder::with_fixtures();
+        let members = folder.split_adder(fence);
+        let report = folder.gate("adder4", &format!("{QUICK} {flags} --emit upf"));
+        folder.run("check out.def --lef demo.lef").exits(0);
+        assert_eq!(folder.analyze("adder4", "--cycles 16")["timing"], report["timing"]);
+        let def = folder.read("out.def");
+        let (_, virtual_net) = def.split_once("- VSS_SW").unwrap();
+        let (pins, _) = virtual_net.split_once('+').unwrap();
+        let cells = pins.split('(').skip(1).filter(|pin| !pin.contains("rowgate_switch"));
+        let in_core: Vec<bool> = cells.map(|pin| pin.starts_with(" core/")).collect();
+        assert_eq!(in_core, vec![true; members], "{flags}: {pins}");
+        assert!(folder.read("out.upf").contains("set_isolation PD_GATED_1_OUTPUTS"));
+    }
+}
+
+#[test]
 fn a_upf_domain_of_the_whole_design_gates_it_all() {
     let folder = Folder::with_fixtures();
     folder.write("top.upf", "create_power_domain PD -include_scope\n");

@@ -14,4 +14,5 @@ mod page;
 mod spice;
 mod support;
 mod usage;
+mod variations;
 mod wake;

@@ -39,6 +39,19 @@ fn the_eco_and_the_def_give_one_sound_layout() {
 }
 
 #[test]
+fn a_gated_part_and_flipped_rows_are_sound_both_ways() {
+    let Some(part) = folder() else { return };
+    part.split_adder(true);
+    part.gate("adder4", &format!("{QUICK} --emit eco --region low"));
+    check_both_ways(&part, "adder4");
+
+    let upright = Folder::with_fixtures();
+    upright.turn_rows_upright();
+    upright.gate("adder4", &format!("{QUICK} --emit eco"));
+    check_both_ways(&upright, "adder4");
+}
+
+#[test]
 fn an_eco_replaces_an_earlier_gating() {
     let Some(folder) = folder() else { return };
     folder.gate("adder4", &format!("{QUICK} --emit eco --gate header"));

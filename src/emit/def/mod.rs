@@ -9,7 +9,7 @@ mod phrases;
 mod supplies;
 mod wiring;
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::editor::Editor;
 use crate::base::ids::Id;
@@ -20,6 +20,7 @@ use crate::format::def::Def;
 /// `design` is `def`, linked.
 pub fn render(def: &Def, design: &Design, edits: &Edits) -> String {
     let mut editor = Editor::new(def);
+    edit_rows(&mut editor, design, edits);
     edit_vias(&mut editor, design, edits);
     edit_components(&mut editor, edits);
     edit_ports(&mut editor, design, edits);
@@ -30,6 +31,16 @@ pub fn render(def: &Def, design: &Design, edits: &Edits) -> String {
         editor.add_rows(design.rows.iter().map(|row| phrases::row(row, &design.tech)));
     }
     editor.finish()
+}
+
+fn edit_rows(editor: &mut Editor, design: &Design, edits: &Edits) {
+    let flips = edits.flipped_rows.iter().map(|&(row, to)| (&design.rows[row].name[..], to));
+    let flips: FxHashMap<_, _> = flips.collect();
+    for row in &editor.def.rows {
+        if let Some(orient) = flips.get(row.name) {
+            editor.replace(row.orient_text, orient.name().to_owned());
+        }
+    }
 }
 
 fn edit_vias(editor: &mut Editor, design: &Design, edits: &Edits) {

@@ -14,7 +14,9 @@ namespace eval ::rowgate::eco {
     load_cells $script $new_instances
     check_names $edits
     set boxes [find_wires $changed_wires]
+    set rows [find_rows $flipped_rows]
 
+    foreach {row orient} $rows { flip_row $row $orient }
     foreach name $removed_instances { remove_instance [instance $name] }
     foreach name $removed_ports { remove_port [port $name] }
     foreach name $removed_nets { remove_net [net $name] }
@@ -141,6 +143,18 @@ namespace eval ::rowgate::eco {
     if {[lsort $old] ne [lsort $new]} { mismatch "the design has another via named $name" }
   }
 
+  # Returns the table with each row in place of its name.
+  proc find_rows {flips} {
+    variable block
+    foreach row [$block getRows] { set named([$row getName]) $row }
+    set rows {}
+    foreach {name orient} $flips {
+      if {![info exists named($name)]} { mismatch "there is no row $name" }
+      lappend rows $named($name) $orient
+    }
+    return $rows
+  }
+
   # Returns each box that the table names, then the supply that takes it, or {} for none.
   proc find_wires {changes} {
     set wanted {}
@@ -184,6 +198,15 @@ namespace eval ::rowgate::eco {
     }
     uplevel 1 $body
     foreach object $locked { $object setDoNotTouch 1 }
+  }
+
+  # odb cannot turn a row, so it is made again.
+  proc flip_row {row orient} {
+    variable block
+    set again [list [$row getName] [$row getSite] {*}[$row getOrigin] $orient \
+      [$row getDirection] [$row getSiteCount] [$row getSpacing]]
+    odb::dbRow_destroy $row
+    odb::dbRow_create $block {*}$again
   }
 
   proc remove_instance {inst} {

@@ -40,6 +40,9 @@ impl Display for Script<'_> {
 impl Script<'_> {
     fn cells(&self, f: &mut fmt::Formatter) -> fmt::Result {
         let edits = self.edits;
+        table(f, "flipped_rows", &edits.flipped_rows, |&(id, to)| {
+            format!("{} {}", Word(&self.design.rows[id].name), orientation(to))
+        })?;
         table(f, "removed_instances", &edits.removed_instances, |&id| self.instance(id))?;
         table(f, "moves", &edits.moves, |&(id, to)| {
             format!("{} {}", self.instance(id), place(to))
@@ -168,7 +171,11 @@ fn via_at(name: &str, at: Point) -> String {
 }
 
 fn place(Place { at, orient }: Place) -> String {
-    let orient = match orient {
+    format!("{} {} {}", orientation(orient), at.x, at.y)
+}
+
+fn orientation(orient: Orient) -> &'static str {
+    match orient {
         Orient::N => "R0",
         Orient::S => "R180",
         Orient::W => "R90",
@@ -177,6 +184,5 @@ fn place(Place { at, orient }: Place) -> String {
         Orient::FS => "MX",
         Orient::FW => "MXR90",
         Orient::FE => "MYR90",
-    };
-    format!("{orient} {} {}", at.x, at.y)
+    }
 }

@@ -32,7 +32,9 @@ pub fn tracks<'a>(tokens: &mut Tokens<'a>) -> Step<Tracks<'a>> {
 
 impl<'a> Content<'a> {
     pub(super) fn read_row(&mut self, tokens: &mut Tokens<'a>) -> Step<()> {
-        let (name, site, at, orient) = tokens.take((name, name, pair(integer), orient))?;
+        let (name, site, at) = tokens.take((name, name, pair(integer)))?;
+        let (start, orient) = (tokens.start(), tokens.take(orient)?);
+        let orient_text = tokens.since(start);
         let (mut sites, mut lines, mut step) = (1, 1, None);
         if tokens.eat("DO") {
             let steps = opt(preceded(keyword("STEP"), (count, count)));
@@ -46,7 +48,7 @@ impl<'a> Content<'a> {
         // Without a step upwards, every line would be the same one.
         for line in 0..if rise == 0 { lines.min(1) } else { lines } {
             let place = Place { at: Point::new(at.x, at.y + line * rise), orient };
-            self.rows.push(Row { name, site, place, sites, step });
+            self.rows.push(Row { name, site, place, orient_text, sites, step });
         }
         while let (start, Ok(())) = (tokens.start(), tokens.take(mark("+"))) {
             skip_clause(tokens)?;

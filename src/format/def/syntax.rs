@@ -84,6 +84,8 @@ pub struct Row<'a> {
     pub name: &'a str,
     pub site: &'a str,
     pub place: Place,
+    /// The word that gives `place` its orientation.
+    pub orient_text: &'a str,
     pub sites: i64,
     /// Zero where the sites abut.
     pub step: Dbu,

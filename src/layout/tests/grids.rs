@@ -136,13 +136,11 @@ fn a_design_with_no_grid_gets_one_that_can_be_gated() {
 }
 
 #[test]
-fn rows_that_abut_the_same_way_up_cannot_have_rails() {
+fn a_row_that_faces_the_way_of_the_one_below_is_flipped() {
     let bench =
         Bench::of("adder4").without_wires(&["FOLLOWPIN"]).replacing("5600 FS DO", "5600 N DO");
-    assert_eq!(
-        draw_grid(&bench.design, &mut Warnings::default()).unwrap_err().code,
-        "row-orientation"
-    );
+    let edits = draw_grid(&bench.design, &mut Warnings::default()).unwrap().unwrap();
+    assert_eq!(edits.flipped_rows, [(RowId(1), Orient::FS)]);
 }
 
 #[test]

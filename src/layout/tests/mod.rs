@@ -5,7 +5,7 @@ mod parts;
 mod plans;
 
 use super::*;
-use crate::base::geometry::Dbu;
+use crate::base::geometry::{Dbu, Orient};
 use crate::base::message::{Result, Warnings};
 use crate::design::choices::Topology;
 use crate::design::control::ControlStyle;

@@ -31,7 +31,7 @@ pub fn settings(def: &Def) -> Facts {
 }
 
 pub fn rows(def: &Def) -> Facts {
-    let describe = |def::Row { name, site, place, sites, step }: &def::Row| {
+    let describe = |def::Row { name, site, place, sites, step, .. }: &def::Row| {
         let (at, orient) = (point(place.at), place.orient.name());
         format!("{name} of {sites} {site} every {step} from {at} {orient}")
     };

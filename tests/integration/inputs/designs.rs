@@ -58,6 +58,16 @@ fn a_def_with_no_rows_and_no_grid_gets_both() {
 }
 
 #[test]
+fn rows_that_all_face_one_way_are_flipped_unless_a_fixed_cell_holds_them() {
+    let folder = Folder::with_fixtures();
+    folder.turn_rows_upright();
+    assert_warns(&gated(&folder, "adder4", ""), "3 were flipped");
+    assert!(folder.read("out.def").contains("ROW ROW_1 demo_site 2400 5600 FS DO 41 "));
+    add_cells(&folder, "adder4", "- tap TAP + FIXED ( 6400 5600 ) N ;");
+    folder.insert("adder4", QUICK).exits(2).says("ROW_0 and ROW_1 abut the same way up");
+}
+
+#[test]
 fn only_the_fillers_in_the_way_are_removed() {
     let folder = Folder::with_fixtures();
     let filler = |site| format!("- fill{site} FILL1 + PLACED ( {} 2800 ) N ;\n", 2400 + 400 * site);
