@@ -15,7 +15,7 @@ use crate::method::sizes::Bank;
 use crate::method::{Method, Proposal, fit, rival};
 use crate::network::evaluator::Evaluator;
 use crate::network::limits::Usage;
-use crate::network::measurement::Measurement;
+use crate::network::measurement::{Measurement, Model};
 use crate::network::sample::{Sample, Sampling, Stream};
 use crate::verify::{self, Fault};
 
@@ -41,11 +41,13 @@ pub fn sign_off(
     let Some(rival) = rival(method, &problem).filter(|_| fits) else {
         return sign_off_alone(workshop, problem, method, warnings);
     };
-    let own = sign_off_alone(workshop, problem.clone(), method, warnings)?;
+    let sign_off = |method| sign_off_alone(workshop, problem.clone(), method, warnings);
+    let (own, other) = rayon::join(|| sign_off(method), || sign_off(rival));
+    let own = own?;
     let rank = |SignedOff { report, .. }: &SignedOff| {
         (report.sampling.signoff_cycles == 0, report.switches.width_um)
     };
-    match sign_off_alone(workshop, problem, rival, warnings) {
+    match other {
         Ok(mut other) if other.report.met && (!own.report.met || rank(&other) < rank(&own)) => {
             other.report.method = own.report.method;
             Ok(other)
@@ -83,7 +85,6 @@ fn sign_off_alone(
     let Rounds { options, proposal, .. } = rounds;
 
     context.progress.stage("check");
-    let faults = verify::check(&measured.model.design);
     warn_of_longer_wires(bare.evaluator, &measured, &mut warnings);
     let is_near_miss =
         !usage.holds() && measured.sample.verdict.usage.holds() && usage.worst() <= TOLERATED;
@@ -94,7 +95,10 @@ fn sign_off_alone(
             format!("the report's cycles hold the limits, but fresh ones use {percent:.1}% of one"),
         );
     }
-    let mut report = measure::report(context, &measured, &workshop.design, warnings);
+    let (faults, mut report) = rayon::join(
+        || verify::check(&measured.model.design),
+        || measure::report(context, &measured, &workshop.design, warnings),
+    );
     report.method = method.name.into();
     report.clusters = proposal.clustering.map(Clusters::of);
     report.topology = context.settings.gating.topology;
@@ -143,13 +147,14 @@ impl Rounds<'_> {
         while attempt.can_improve {
             // Switches push cells onto other rails and paths, so sizing goes on from the real layout.
             let Attempt { measured, fresh, .. } = attempt;
-            let evaluator = &measured.model.evaluator;
-            let setting = Setting { evaluator, ..bare.clone() };
+            let Model { design, evaluator, .. } = &measured.model;
+            let setting = Setting { design, evaluator, ..bare.clone() };
             self.workshop.context.progress.stage("simulate");
             let mut problem = Problem::resume(&setting, lessons);
             problem.learn(
                 &self.last_banks,
                 &fresh.iter().chain([&measured.sample]).collect::<Vec<_>>(),
+                self.done,
             );
             attempt = self.attempt(&mut problem)?;
             lessons = problem.into_lessons();

@@ -121,8 +121,8 @@ fn joint_is_within_five_percent_of_the_best_by_enumeration() {
 fn fitting_just_holds_from_either_side() {
     with_problem("multiplier6", 16, |_, problem| {
         for width_um in [0.01, 50.0] {
-            let usage =
-                problem.try_banks(&fit::fit(problem, &even_wishes(problem, width_um))).usage;
+            let banks = fit::fit(problem, &even_wishes(problem, width_um)).banks;
+            let usage = problem.try_banks(&banks).usage;
             assert!((0.9..=1.0).contains(&usage.worst()), "{usage:?} from {width_um} um");
         }
     });
@@ -131,7 +131,7 @@ fn fitting_just_holds_from_either_side() {
 #[test]
 fn the_problem_predicts_what_its_layout_measures() {
     with_problem("multiplier6", 16, |workshop, problem| {
-        let banks = fit::fit(problem, &even_wishes(problem, 1.0));
+        let banks = fit::fit(problem, &even_wishes(problem, 1.0)).banks;
         let (plan, mut warnings) = (problem.sizes.plan(&banks), Warnings::default());
         let (_, design) = workshop.lay_out(&plan, &Default::default(), &mut warnings).unwrap();
         let measured =

@@ -6,7 +6,7 @@ use crate::base::ids::Id;
 use crate::base::message::{Result, Warnings};
 use crate::design::control::ControlStyle;
 use crate::design::edits::Edits;
-use crate::design::grid::{PowerGrid, RailId};
+use crate::design::grid::{PowerGrid, RailId, row_height};
 use crate::design::model::Design;
 use crate::design::switches::SwitchFamily;
 use crate::design::technology::MasterClass;
@@ -132,7 +132,7 @@ impl<'a> Workshop<'a> {
 
 /// In square database units. Fillers give way, so their sites are free.
 fn free_area(design: &Design) -> f64 {
-    let height = design.rows.iter().map(|row| row.rect.height()).min().unwrap_or(0);
+    let height = row_height(design).unwrap_or(0);
     let spans = free_spans(design);
     let rows = design.rows.entries().filter(|(_, row)| row.rect.height() == height);
     let length: i64 = rows.flat_map(|(id, _)| &spans[id]).map(|span| span.end - span.start).sum();

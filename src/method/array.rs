@@ -57,14 +57,14 @@ fn fit(problem: &Problem, _: &MethodOptions, proposal: &mut Proposal) -> Vec<Ban
 
 /// The narrowest pattern that holds the limits, else the one that comes nearest.
 fn best(problem: &Problem) -> Vec<Bank> {
-    let search = Search::run(problem, f64::INFINITY);
+    let search = Search::run(problem);
     let fewest = || equal_banks(problem, &problem.wiring.spots_for_bare_islands([].into_iter()), 1);
     search.best.or(search.nearest_miss.map(|(_, banks)| banks)).unwrap_or_else(fewest)
 }
 
-/// The narrowest pattern that holds the limits with less than `width_um`.
-pub fn best_below(problem: &Problem, width_um: f64) -> Option<Vec<Bank>> {
-    Search::run(problem, width_um).best
+/// The narrowest pattern that holds the limits.
+pub fn narrowest(problem: &Problem) -> Option<Vec<Bank>> {
+    Search::run(problem).best
 }
 
 fn patterns() -> Vec<Pattern> {
@@ -167,8 +167,8 @@ struct Search<'a> {
 }
 
 impl<'a> Search<'a> {
-    fn run(problem: &'a Problem<'a>, bound_um: f64) -> Self {
-        let mut search = Self { problem, best: None, bound_um, nearest_miss: None };
+    fn run(problem: &'a Problem<'a>) -> Self {
+        let mut search = Self { problem, best: None, bound_um: f64::INFINITY, nearest_miss: None };
         let mut tried = Vec::new();
         for spots in patterns().into_iter().map(|pattern| spots(problem, pattern)) {
             if !tried.contains(&spots) {

@@ -1,16 +1,23 @@
 //! Scales a method's widths together until the limits just hold.
 //!
 //! A bracketing search on the scale. Usage is nearly linear in resistance, so it interpolates in
-//! one over the scale, and takes about six evaluations.
+//! one over the scale, and takes about three evaluations.
 
 use super::problem::Problem;
 use super::sizes::{Bank, Wish};
 
 const MOST_TRIALS: usize = 24;
 /// It stops when the widths that fail and hold are this near, or usage this near to 1.
-const TOLERANCE: f64 = 0.003;
+const TOLERANCE: f64 = 0.008;
 /// Usage that falls by less than this share when width doubles has stopped falling.
 const LEAST_GAIN: f64 = 0.03;
+
+/// With the most that they use of a limit, margin included.
+#[derive(Default)]
+pub struct Fitted {
+    pub banks: Vec<Bank>,
+    pub usage: f64,
+}
 
 struct Point {
     scale: f64,
@@ -19,7 +26,7 @@ struct Point {
 }
 
 /// The least rounding of `wishes` that holds the limits, else the widest that still helps.
-pub fn fit(problem: &Problem, wishes: &[Wish]) -> Vec<Bank> {
+pub fn fit(problem: &Problem, wishes: &[Wish]) -> Fitted {
     let (mut failing, mut holding): (Option<Point>, Option<Point>) = (None, None);
     let mut scale = within_room(problem, wishes, 1.0);
     for _ in 0..MOST_TRIALS {
@@ -42,7 +49,10 @@ pub fn fit(problem: &Problem, wishes: &[Wish]) -> Vec<Bank> {
         };
         scale = next;
     }
-    holding.or(failing).map_or_else(Vec::new, |point| point.banks)
+    holding
+        .or(failing)
+        .map(|Point { banks, usage, .. }| Fitted { banks, usage })
+        .unwrap_or_default()
 }
 
 fn is_futile(problem: &Problem, last: &Point, wider: &Point) -> bool {
@@ -71,7 +81,7 @@ fn next_scale(
             can_shrink.then(|| high.scale * high.usage.clamp(0.25, 0.99))
         }
         (Some(low), None) => {
-            let mut wanted = low.scale * (low.usage * low.usage).clamp(1.01, 4.0);
+            let mut wanted = low.scale * (low.usage * low.usage).clamp(1.0 + TOLERANCE, 4.0);
             // Wishes far below the smallest cell all round to it, whatever the scale.
             while wanted < 1e9 && problem.sizes.round(wishes, wanted) == low.banks {
                 wanted *= 1.1;

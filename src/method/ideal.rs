@@ -4,7 +4,7 @@
 
 use super::problem::Problem;
 use crate::network::envelope::Peak;
-use crate::network::evaluator::Peaks;
+use crate::network::peaks::Peaks;
 
 const RANGE_UM: [f64; 2] = [1e-3, 1e9];
 const HALVINGS: usize = 16;

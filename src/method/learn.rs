@@ -3,8 +3,10 @@
 use super::problem::{Problem, Setting};
 use super::sizes::{Bank, Wish};
 use crate::current::CycleId;
-use crate::network::evaluator::{Evaluator, Peaks};
+use crate::network::adjoint::cycles_by_weight;
+use crate::network::evaluator::Evaluator;
 use crate::network::limits::Usage;
+use crate::network::peaks::Peaks;
 use crate::network::pressure::Pressure;
 use crate::network::sample::Sample;
 use crate::network::spread::Gumbel;
@@ -26,6 +28,9 @@ const SOFTNESS: Usage = Usage::both(0.01);
 /// this share of how far the worst set stood above the mean.
 const EXTRA_MARGIN: f64 = 0.01;
 const EXTRA_OF_SPREAD: f64 = 0.3;
+/// Offenders explain a failure only in hindsight, and the next sets have their own. So the excess
+/// becomes margin in any case, up to this much for each failure so far.
+const MARGIN_PER_FAILURE: f64 = 0.015;
 
 /// Unseen sets may pass a limit, but by this factor only once in so many.
 pub const TOLERATED: f64 = 1.1;
@@ -69,39 +74,52 @@ impl<'a> Problem<'a> {
             self.margin.with(MARGIN_PER_VASTNESS, |margin, rate| margin + rate * vastness);
         let evaluator = self.evaluator;
         let by_group = self.peaks_by_group(&evaluator.transient(&self.circuit_of_wishes(wishes)));
+        self.margin = self.margin_for(&by_group);
+    }
+
+    /// The margin that the spread of these peaks calls for, if that is more than the present one.
+    pub fn margin_for(&self, by_group: &[Peaks]) -> Usage {
+        if !self.knows_spread() || self.failed.is_some() {
+            return self.margin;
+        }
+        let evaluator = self.evaluator;
         let groups = by_group.iter().zip(self.groups.iter());
         let usages: Vec<_> =
             groups.map(|(peaks, group)| evaluator.judge(peaks, &group.reference).usage).collect();
         let rare = |of: fn(&Usage) -> f64| Gumbel::of_set(usages.iter().map(of)).once_in(ONCE_IN);
         let rare = Usage { bounce: rare(|usage| usage.bounce), delay: rare(|usage| usage.delay) };
-        let whole = evaluator.judge(&Peaks::highest(&by_group), &self.reference).usage;
+        let whole = evaluator.judge(&Peaks::highest(by_group), &self.reference).usage;
         let wanted =
             rare.with(
                 whole,
                 |rare, whole| if rare > 0.0 { 1.0 - TOLERATED * whole / rare } else { 0.0 },
             );
-        self.margin =
-            self.margin.with(wanted, |margin, wanted| margin.max(wanted.min(MOST_MARGIN)));
+        self.margin.with(wanted, |margin, wanted| margin.max(wanted.min(MOST_MARGIN)))
     }
 
-    /// `samples` were taken on the layout of `banks`. Their offenders join the sizing
-    /// cycles, and what those do not explain of the failure becomes margin.
-    pub fn learn(&mut self, banks: &[Bank], samples: &[&Sample]) {
+    /// `samples` were taken on the layout of `banks`, the last of `failures`. Their offenders join
+    /// the sizing cycles, and what those do not explain of the failure becomes margin.
+    pub fn learn(&mut self, banks: &[Bank], samples: &[&Sample], failures: u32) {
         let failed = samples.iter().filter(|sample| !sample.verdict.usage.holds());
         let mut cycles: Vec<_> =
             failed.flat_map(|sample| offenders(self.evaluator, sample)).collect();
         cycles.retain(|cycle| !self.cycles.contains(cycle));
         self.add_cycles(cycles);
-        self.has_learnt = true;
+        self.failed = Some(banks.to_vec());
 
         let expected = self.try_banks(banks).usage;
+        let most_unforeseen = if self.vastness() > 0.0 {
+            f64::INFINITY
+        } else {
+            MARGIN_PER_FAILURE * f64::from(failures)
+        };
         let missing = |of: fn(Usage) -> f64| {
             let seen = || samples.iter().map(|sample| of(sample.verdict.usage));
             let (worst, mean) =
                 (seen().fold(f64::MIN, f64::max), seen().sum::<f64>() / samples.len() as f64);
             let wanted = worst + EXTRA_MARGIN + EXTRA_OF_SPREAD * (worst - mean);
-            let is_vast = self.vastness() > 0.0 && worst > 1.0;
-            (wanted - of(expected)).max(if is_vast { wanted - 1.0 } else { 0.0 })
+            let unforeseen = if worst > 1.0 { (wanted - 1.0).min(most_unforeseen) } else { 0.0 };
+            (wanted - of(expected)).max(unforeseen)
         };
         let missing =
             Usage { bounce: missing(|usage| usage.bounce), delay: missing(|usage| usage.delay) };
@@ -130,12 +148,7 @@ impl<'a> Problem<'a> {
 fn offenders(evaluator: &Evaluator, sample: &Sample) -> Vec<CycleId> {
     let pressure = Pressure::of(evaluator, &sample.peaks, &sample.reference, SOFTNESS);
     let broken = sample.verdict.usage.with(Usage::both(1.0), |used, limit| f64::from(used > limit));
-    let mut weights: Vec<_> = sample.cycles.iter().map(|&cycle| (0.0, cycle)).collect();
-    for probe in pressure.probes(evaluator, &sample.peaks, broken) {
-        weights[probe.peak.cycle as usize].0 += probe.weight;
-    }
-    weights.sort_by(|a, b| b.0.total_cmp(&a.0));
-    let heaviest = weights[0].0;
-    weights.retain(|(weight, _)| *weight > 0.1 * heaviest);
-    weights.iter().take(OFFENDERS).map(|&(_, cycle)| cycle).collect()
+    let cycles = cycles_by_weight(&pressure.probes(evaluator, &sample.peaks, broken));
+    let heavy = cycles.iter().take(OFFENDERS).filter(|(_, weight)| *weight > 0.1 * cycles[0].1);
+    heavy.map(|&(cycle, _)| sample.cycles[cycle as usize]).collect()
 }

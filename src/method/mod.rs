@@ -73,14 +73,14 @@ pub fn named(name: &str) -> Option<&'static Method> {
 }
 
 /// A method whose signed-off layout is taken in place of `method`'s, if it is narrower. With few
-/// cells, or one size of switch, luck in sign-off outweighs what `joint` gains.
+/// taps, or one size of switch, luck in sign-off outweighs what `joint` gains.
 pub fn rival(method: &Method, problem: &Problem) -> Option<&'static Method> {
-    const FEW_CELLS: usize = 3000;
+    const FEW_TAPS: usize = 800;
     let has_one_size = Polarity::BOTH.iter().any(|&kind| problem.sizes.of(kind).sizes() == 1);
-    let is_close = has_one_size || problem.wiring.taps.cells().count() < FEW_CELLS;
+    let is_close = has_one_size || problem.wiring.taps.len() < FEW_TAPS;
     (method.name == joint::METHOD.name && is_close).then_some(&array::METHOD)
 }
 
 pub fn scale_together(problem: &Problem, _: &MethodOptions, proposal: &mut Proposal) -> Vec<Bank> {
-    fit::fit(problem, &proposal.wishes)
+    fit::fit(problem, &proposal.wishes).banks
 }

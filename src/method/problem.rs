@@ -13,17 +13,20 @@ use crate::current::CycleId;
 use crate::design::grid::{PowerGrid, RailId};
 use crate::design::model::Design;
 use crate::design::profile::Profile;
-use crate::network::adjoint::sensitivities;
+use crate::network::adjoint::{of_heaviest_cycles, sensitivities};
 use crate::network::circuit::Circuit;
-use crate::network::evaluator::{Evaluator, Peaks, Reference};
+use crate::network::evaluator::{Evaluator, Reference};
 use crate::network::limits::Usage;
 use crate::network::load::Load;
+use crate::network::peaks::Peaks;
 use crate::network::pressure::Pressure;
 use crate::network::spread;
 use crate::network::transient::Transient;
 
 /// The cycles that a likely failure is first tried on.
 const FIRST_LOOK: usize = 16;
+/// The cycles that stand for all in a sensitivity.
+const PROBED_CYCLES: usize = 32;
 /// The first margin: for unseen cycles, and for the cells that legalization will move.
 const MARGIN_IF_RANDOM: f64 = 0.02;
 const MARGIN_IF_FIXED: f64 = 0.005;
@@ -44,8 +47,8 @@ pub struct Problem<'a> {
     pub margin: Usage,
     /// The square database units that switches may take. A layout that fails lowers it.
     pub room: f64,
-    /// Whether a layout has failed since the method made its proposal.
-    pub has_learnt: bool,
+    /// The switches of the last layout, if it failed sign-off.
+    pub failed: Option<Vec<Bank>>,
 }
 
 pub struct Group {
@@ -56,7 +59,7 @@ pub struct Group {
 /// What stays the same while cycles are learnt.
 #[derive(Clone)]
 pub struct Setting<'a> {
-    /// Legalized and rewired, with no switch yet.
+    /// Legalized and rewired: with no switch at first, then as the last layout has it.
     pub design: &'a Design,
     pub grid: &'a PowerGrid,
     pub profile: &'a Profile,
@@ -108,7 +111,7 @@ impl<'a> Problem<'a> {
             groups,
             margin,
             room: setting.spare_area,
-            has_learnt: false,
+            failed: None,
         }
     }
 
@@ -182,7 +185,8 @@ impl<'a> Problem<'a> {
 
     /// For each switch of the trial, the growth per ohm of the usages' sum, weighted by `mix`.
     pub fn sensitivities(&self, trial: &Trial, pressure: &Pressure, mix: Usage) -> Vec<f64> {
-        let probes = pressure.probes(self.evaluator, &trial.peaks, mix);
+        let probes =
+            of_heaviest_cycles(pressure.probes(self.evaluator, &trial.peaks, mix), PROBED_CYCLES);
         sensitivities(&trial.network, &trial.circuit.switches, &self.lent_loads(), probes)
     }
 }

@@ -1,5 +1,7 @@
 //! The widths that real cells make, and rounding to them.
 
+use rustc_hash::FxHashMap;
+
 use super::plan::{Plan, PlannedSwitch};
 use super::wiring::Spot;
 use crate::base::geometry::Dbu;
@@ -153,11 +155,12 @@ impl Sizes {
     }
 
     /// Rounds each scaled wish up or down to real cells, at least the smallest. Each rounding
-    /// makes up for those before it, so the total width follows `scale` smoothly.
+    /// makes up for those before it on its island, whose width thus follows `scale` smoothly.
     pub fn round(&self, wishes: &[Wish], scale: f64) -> Vec<Bank> {
-        let mut owed_um = [0.0; 2];
+        let mut owed_um = FxHashMap::default();
         let bank = |wish: &Wish| {
-            let (ladder, owed_um) = (self.at(wish.spot), &mut owed_um[wish.spot.polarity as usize]);
+            let (ladder, owed_um) =
+                (self.at(wish.spot), owed_um.entry(wish.spot.island).or_insert(0.0));
             let most = ladder.most_at(wish.spot);
             let wanted = (wish.width_um * scale).clamp(ladder.width_um(1), ladder.width_um(most));
             let below = ladder.below(wanted);

@@ -32,6 +32,8 @@ pub struct Spot {
     pub polarity: Polarity,
     /// The length of the free sites around it.
     pub room: Dbu,
+    /// See [`Wiring::island`].
+    pub island: Node,
 }
 
 /// The switches that share one feeder, by their places in a list, from the strap outwards.
@@ -86,6 +88,7 @@ impl<'a> Wiring<'a> {
                 tap,
                 polarity,
                 room: room.x1 - room.x0,
+                island: self.island(tap),
             }
         })
     }

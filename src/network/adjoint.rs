@@ -3,12 +3,15 @@
 //! The adjoint method: run each cycle forward, then run the same network backward in time, driven
 //! by the weights. Two transients, whatever the number of switches.
 
+use std::collections::BTreeMap;
+
+use fearless_simd::{Level, Simd, dispatch};
 use rayon::prelude::*;
 
-use super::cholesky::{LANES, Lanes};
 use super::circuit::{Branch, Node};
 use super::envelope::Peak;
-use super::load::Load;
+use super::lanes::{LANES, Lanes};
+use super::load::{Draw, Load};
 use super::transient::Transient;
 
 /// One term of the sum: a tap's voltage at the instant of a peak.
@@ -17,6 +20,28 @@ pub struct Probe {
     pub tap: Node,
     pub peak: Peak,
     pub weight: f32,
+}
+
+/// Each cycle that `probes` look at with their weight there, the heaviest first.
+pub fn cycles_by_weight(probes: &[Probe]) -> Vec<(u32, f32)> {
+    let mut weights = BTreeMap::new();
+    probes
+        .iter()
+        .for_each(|probe| *weights.entry(probe.peak.cycle).or_default() += probe.weight.abs());
+    let mut weights: Vec<(u32, f32)> = weights.into_iter().collect();
+    weights.sort_by(|a, b| b.1.total_cmp(&a.1));
+    weights
+}
+
+/// The probes in the heaviest `count` cycles, which take over the weight of the others.
+pub fn of_heaviest_cycles(mut probes: Vec<Probe>, count: usize) -> Vec<Probe> {
+    let cycles = cycles_by_weight(&probes);
+    let kept = &cycles[..count.min(cycles.len())];
+    let weight = |cycles: &[(u32, f32)]| cycles.iter().map(|(_, weight)| weight).sum::<f32>();
+    let scale = weight(&cycles) / weight(kept);
+    probes.retain(|probe| kept.iter().any(|&(cycle, _)| cycle == probe.peak.cycle));
+    probes.iter_mut().for_each(|probe| probe.weight *= scale);
+    probes
 }
 
 /// For each switch, the growth of the sum with its resistance, per ohm.
@@ -38,7 +63,7 @@ pub fn sensitivities(
     probes.sort_by_key(|probe| (batch(probe), probe.peak.step));
     let batches: Vec<_> = probes.chunk_by(|a, b| batch(a) == batch(b)).collect();
     let overlaps: Vec<_> = (batches.into_par_iter().zip(loads.par_chunks(LANES)))
-        .map(|(probes, loads)| overlap(network, switches, loads, probes))
+        .map(|(probes, loads)| dispatch!(Level::new(), simd => overlap(simd, network, switches, loads, probes)))
         .collect();
     let per_ohm = |(index, switch): (usize, &Branch)| {
         let overlap: f64 = overlaps.iter().map(|batch| f64::from(batch[index])).sum();
@@ -48,30 +73,37 @@ pub fn sensitivities(
 }
 
 /// Each switch's forward drop times its backward drop, summed over time and the batch's cycles.
-fn overlap(
+#[inline(always)]
+fn overlap<S: Simd>(
+    simd: S,
     network: &Transient,
     switches: &[Branch],
     loads: &[&Load],
     probes: &[Probe],
 ) -> Vec<f32> {
-    let steps = probes.last().map_or(0, |probe| probe.peak.step as usize + 1);
-    let mut drops = Vec::with_capacity(steps * switches.len());
+    let end = probes.last().map_or(0, |probe| probe.peak.step as usize + 1);
+    let is_at_rest =
+        |&step: &usize| network.start_v == 0.0 && loads.iter().all(|load| load.at(step).is_empty());
+    let steps = (0..end).take_while(is_at_rest).count()..end;
+    let mut drops = Vec::with_capacity(steps.len() * switches.len());
     let mut forward = network.start_cycle();
-    for step in 0..steps {
+    for step in steps.clone() {
         forward.advance_under(loads, step);
-        drops.extend(switches.iter().map(|switch| forward.volts_across(switch.ends)));
+        for switch in switches {
+            drops.push(Lanes(forward.volts_across(simd, switch.ends).into()));
+        }
     }
-    let mut sums = vec![Lanes::ZERO; switches.len()];
+    let mut sums = vec![Lanes::default(); switches.len()];
     let mut backward = network.start_at(0.0);
     let mut probes = probes.iter().rev().peekable();
-    for (step, drops) in drops.chunks(switches.len().max(1)).enumerate().rev() {
-        while let Some(probe) = probes.next_if(|probe| probe.peak.step as usize == step) {
-            backward.inject(probe.tap, probe.peak.cycle as usize % LANES, probe.weight);
-        }
-        backward.advance();
-        for ((sum, switch), &drop) in sums.iter_mut().zip(switches).zip(drops) {
-            *sum += drop * backward.volts_across(switch.ends);
+    for (step, drops) in steps.zip(drops.chunks(switches.len().max(1))).rev() {
+        let due = std::iter::from_fn(|| probes.next_if(|probe| probe.peak.step as usize == step));
+        backward.advance(due.map(|probe| {
+            (probe.peak.cycle as usize % LANES, Draw { tap: probe.tap, ma: probe.weight })
+        }));
+        for ((sum, switch), drop) in sums.iter_mut().zip(switches).zip(drops) {
+            sum.store(sum.load(simd) + drop.load(simd) * backward.volts_across(simd, switch.ends));
         }
     }
-    sums.iter().map(|sum| sum.to_array().iter().sum()).collect()
+    sums.iter().map(|sum| sum.0.iter().sum()).collect()
 }

@@ -1,25 +1,31 @@
 //! The highest voltage of each tap at each instant, over many cycles.
+//!
+//! The lowest bits of a voltage give way to the number of its cycle, so that one maximum finds
+//! both, in whatever order the cycles were run. No voltage is kept below zero, so the bits order as
+//! the numbers do.
 
 use std::ops::Range;
 
-use rayon::prelude::*;
-use wide::{f32x4, f32x8};
+use fearless_simd::prelude::*;
+use fearless_simd::{Level, dispatch, i32x4, i32x8};
 
-use super::cholesky::{LANES, Lanes};
 use super::circuit::Node;
+use super::lanes::LANES;
 use super::load::Load;
-use super::transient::Transient;
+use super::transient::{Stepper, Transient};
 
-/// The lowest bits of a voltage name its lane, so that one maximum finds both.
-const LANE_BITS: u32 = LANES as u32 - 1;
+/// More would leave too few bits for the voltage.
+pub const MOST_CYCLES: usize = 512;
+/// A network that draws nothing is not stepped once it is this near the supply.
+const AT_REST_V: f32 = 1e-5;
+/// The taps whose maxima are taken together.
+const QUAD: usize = 4;
 
 pub struct Envelope {
     taps: usize,
     cycles: usize,
-    /// By step, then tap.
-    volts: Vec<f32>,
-    /// The batch of cycles that each voltage is from.
-    batches: Vec<u16>,
+    /// By step, then tap. A step's row is padded to whole quads.
+    highest: Vec<i32>,
 }
 
 /// A highest voltage, and when it came.
@@ -31,76 +37,105 @@ pub struct Peak {
     pub step: u32,
 }
 
+/// One tap's part of an envelope.
+#[derive(Default)]
+pub struct Trace {
+    /// Each voltage, with its step below it so that the earliest of equals is the highest.
+    ranks: Vec<i64>,
+    cycles: usize,
+    pub highest: Peak,
+}
+
 impl Envelope {
-    pub fn of(network: &Transient, taps: usize, steps: usize, loads: &[&Load]) -> Self {
-        let batches: Vec<_> = (0..).zip(loads.chunks(LANES)).collect();
-        let empty = || Self {
-            taps,
-            cycles: loads.len(),
-            volts: vec![0.0; taps * steps],
-            batches: vec![0; taps * steps],
-        };
-        // One envelope a thread: they are large.
-        let share = batches.len().div_ceil(rayon::current_num_threads()).max(1);
-        let envelopes = batches.par_chunks(share).map(|batches| {
-            let mut envelope = empty();
-            batches.iter().for_each(|&(batch, loads)| envelope.run(network, batch, loads));
-            envelope
-        });
-        envelopes.reduce_with(Self::merged).unwrap_or_else(empty)
+    /// With room for `cycles`, of which none has run.
+    pub fn new(taps: usize, steps: usize, cycles: usize) -> Self {
+        Self { taps, cycles, highest: vec![0; taps.next_multiple_of(QUAD) * steps] }
     }
 
-    /// Replaces `waveform` with the tap's voltage at each step.
-    pub fn waveform(&self, tap: Node, waveform: &mut Vec<f32>) {
-        waveform.clear();
-        waveform.extend(self.volts[tap as usize..].iter().step_by(self.taps));
-    }
-
-    /// The peak within `steps` of the tap's `waveform`.
-    pub fn peak(&self, tap: Node, waveform: &[f32], steps: Range<usize>) -> Peak {
-        let window = &waveform[steps.clone()];
-        // No voltage here is negative, so the bits order as the numbers do.
-        let highest = window.iter().map(|volts| volts.to_bits() as i32).max().unwrap_or(0) as u32;
-        let step = steps.start + window.iter().position(|v| v.to_bits() == highest).unwrap_or(0);
-        let batch = usize::from(self.batches[step * self.taps + tap as usize]);
-        let cycle = (batch * LANES + (highest & LANE_BITS) as usize).min(self.cycles.max(1) - 1);
-        Peak { volts: f32::from_bits(highest & !LANE_BITS), cycle: cycle as u32, step: step as u32 }
-    }
-
-    fn run(&mut self, network: &Transient, batch: u16, loads: &[&Load]) {
-        let mut stepper = network.start_cycle();
-        let rows = self.volts.chunks_mut(self.taps).zip(self.batches.chunks_mut(self.taps));
-        for (step, (volts, batches)) in rows.enumerate() {
-            stepper.advance_under(loads, step);
-            for ((tap, volts), from) in (0..).zip(volts).zip(batches) {
-                keep_higher((volts, from), (highest_lane(stepper.volts(tap)), batch));
+    /// Runs a batch of cycles, of which the first is number `first`.
+    pub fn run(&mut self, network: &Transient, first: usize, loads: &[&Load]) {
+        let (mut stepper, mut highest_v) = (network.start_cycle(), network.start_v);
+        let tags = Tags { mask: cycle_mask(self.cycles), first: first as i32 };
+        let taps = self.taps;
+        for (step, row) in self.highest.chunks_mut(taps.next_multiple_of(QUAD)).enumerate() {
+            if highest_v > AT_REST_V || loads.iter().any(|load| !load.at(step).is_empty()) {
+                stepper.advance_under(loads, step);
+                highest_v = dispatch!(Level::new(), simd => raise(simd, row, &stepper, taps, tags));
             }
         }
     }
 
-    fn merged(mut self, later: Self) -> Self {
-        let old = self.volts.iter_mut().zip(&mut self.batches);
-        old.zip(later.volts.into_iter().zip(later.batches))
-            .for_each(|(old, new)| keep_higher(old, new));
+    pub fn merged(mut self, other: Self) -> Self {
+        self.highest.iter_mut().zip(other.highest).for_each(|(own, new)| *own = new.max(*own));
         self
+    }
+
+    /// Replaces `trace` with that of `tap`.
+    pub fn trace(&self, tap: Node, trace: &mut Trace) {
+        let (width, highest) = (self.taps.next_multiple_of(QUAD), &self.highest[tap as usize..]);
+        let ranks = (0..self.highest.len() / width)
+            .map(|step| i64::from(highest[step * width]) << 32 | i64::from(!(step as u32)));
+        trace.ranks.clear();
+        trace.ranks.extend(ranks);
+        trace.cycles = self.cycles;
+        trace.highest = trace.search(0..trace.ranks.len());
     }
 }
 
-/// The earlier batch wins a tie, so the result does not depend on how batches were shared out.
-#[inline]
-fn keep_higher(old: (&mut f32, &mut u16), new: (f32, u16)) {
-    let higher = new.0 > *old.0;
-    *old.1 = std::hint::select_unpredictable(higher, new.1, *old.1);
-    *old.0 = if higher { new.0 } else { *old.0 };
+impl Trace {
+    pub fn peak(&self, steps: Range<usize>) -> Peak {
+        if steps.contains(&(self.highest.step as usize)) {
+            self.highest
+        } else {
+            self.search(steps)
+        }
+    }
+
+    fn search(&self, steps: Range<usize>) -> Peak {
+        let rank = self.ranks[steps].iter().fold(0, |highest, &rank| rank.max(highest));
+        let (bits, mask) = ((rank >> 32) as i32, cycle_mask(self.cycles));
+        Peak {
+            volts: f32::from_bits((bits & !mask) as u32),
+            cycle: ((bits & mask) as u32).min(self.cycles.max(1) as u32 - 1),
+            step: !(rank as u32),
+        }
+    }
 }
 
-#[inline]
-fn highest_lane(volts: Lanes) -> f32 {
-    let lanes = f32x8::from_array(std::array::from_fn(|lane| f32::from_bits(lane as u32)));
-    let [a, b, c, d, e, f, g, h] =
-        ((volts & f32x8::splat(f32::from_bits(!LANE_BITS))) | lanes).to_array();
-    let half = f32x4::from_array([a, b, c, d]).fast_max(f32x4::from_array([e, f, g, h]));
-    let [a, b, c, d] = half.to_array();
-    let [a, b, ..] = half.fast_max(f32x4::from_array([c, d, a, b])).to_array();
-    if a > b { a } else { b }
+fn cycle_mask(cycles: usize) -> i32 {
+    cycles.next_power_of_two().max(LANES) as i32 - 1
+}
+
+#[derive(Clone, Copy)]
+struct Tags {
+    mask: i32,
+    first: i32,
+}
+
+/// Raises `row` to each tap's highest lane, and gives the highest voltage of all.
+#[inline(always)]
+fn raise<S: Simd>(simd: S, row: &mut [i32], stepper: &Stepper, taps: usize, tags: Tags) -> f32 {
+    let numbers = i32x8::from_fn(simd, |lane| lane as i32) + tags.first;
+    let (volts, slots) = stepper.volts_at_taps(taps);
+    let (whole, rest) = slots.as_chunks::<QUAD>();
+    let padded = (!rest.is_empty()).then(|| std::array::from_fn(|tap| rest[tap % rest.len()]));
+    let mut highest = i32x4::splat(simd, 0);
+    for (quad, kept) in whole.iter().chain(&padded).zip(row.as_chunks_mut::<QUAD>().0) {
+        let mut halves = [highest; QUAD];
+        for (half, &slot) in halves.iter_mut().zip(quad) {
+            let bits: i32x8<S> = volts[slot as usize].load(simd).bitcast();
+            let (low, high) = ((bits & !tags.mask) | numbers).split();
+            *half = low.max(high);
+        }
+        let new = fold(fold(halves[0], halves[1]), fold(halves[2], halves[3]));
+        new.max(i32x4::load_array_ref(simd, kept)).store_array(kept);
+        highest = highest.max(new);
+    }
+    f32::from_bits(highest.reduce_max() as u32)
+}
+
+/// The higher of each pair of neighbours, in `a` and then in `b`.
+#[inline(always)]
+fn fold<S: Simd>(a: i32x4<S>, b: i32x4<S>) -> i32x4<S> {
+    a.unzip_low(b).max(a.unzip_high(b))
 }

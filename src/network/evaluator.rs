@@ -1,27 +1,22 @@
 //! The one judge of every method: added bounce and slowdown, against the ungated reference.
 
-use std::ops::Range;
-
 use rayon::prelude::*;
 
+use super::axis::{TimeAxis, survey};
+use super::binning::Binner;
 use super::circuit::{Circuit, Node};
-use super::envelope::{Envelope, Peak};
+use super::envelope::{Envelope, MOST_CYCLES, Peak};
+use super::lanes::LANES;
 use super::limits::{Delay, Limits, Usage};
-use super::load::{Binner, Load, TimeAxis};
+use super::load::Load;
+use super::peaks::{Peaks, Window};
 use super::taps::Taps;
 use super::transient::Transient;
 use crate::base::ids::Id;
 use crate::base::units::Quantity;
 use crate::current::{Currents, CycleId};
-use crate::design::model::InstanceId;
 use crate::design::profile::Profile;
-use crate::design::technology::Polarity;
 use crate::timing::{Timer, Timing};
-
-/// A typical pulse spans this many steps: more on a small network, where they cost little.
-const STEPS_PER_PULSE: Range<f32> = 3.0..16.0;
-const FINE_BELOW_TAPS: f32 = 300.0;
-const STEPS_PER_CYCLE: Range<f32> = 48.0..1000.0;
 
 pub struct Evaluator {
     pub timer: Timer,
@@ -33,22 +28,6 @@ pub struct Evaluator {
     pub windows: Vec<Window>,
     /// The charge that a typical cycle puts on the gated rails.
     cycle_fc: f32,
-}
-
-/// When one gated rail's voltage slows one cell.
-#[derive(Clone, Debug)]
-pub struct Window {
-    pub instance: InstanceId,
-    pub tap: Node,
-    pub steps: Range<usize>,
-    pub slowdown_per_volt: f32,
-}
-
-/// The highest voltages over some cycles.
-#[derive(Clone, Debug, Default)]
-pub struct Peaks {
-    pub at_taps: Vec<Peak>,
-    pub in_windows: Vec<Peak>,
 }
 
 /// The same cycles on the ungated grid.
@@ -98,16 +77,20 @@ impl Evaluator {
 
     pub fn loads(&self, cycles: &[CycleId]) -> Vec<Load> {
         let share = cycles.len().div_ceil(rayon::current_num_threads()).max(1);
-        let loads = cycles.par_chunks(share).flat_map_iter(|cycles| {
-            let (mut simulator, mut pulses) = (self.currents.simulator(), Vec::new());
-            let mut binner = Binner::new(&self.taps, self.axis);
-            cycles.iter().map(move |&cycle| {
-                pulses.clear();
-                simulator.cycle(cycle, &mut pulses);
-                binner.bin(&pulses)
-            })
-        });
-        loads.collect()
+        cycles
+            .par_chunks(share)
+            .flat_map_iter(|own| own.iter().copied().map(self.loader(self.axis)))
+            .collect()
+    }
+
+    /// Gives any cycle's load, reusing its memory.
+    pub fn loader(&self, axis: TimeAxis) -> impl FnMut(CycleId) -> Load {
+        let (mut simulator, mut pulses) = (self.currents.simulator(), Vec::new());
+        let mut binner = Binner::new(&self.taps, axis);
+        move |cycle| {
+            simulator.cycle(cycle, &mut pulses);
+            binner.bin(&pulses)
+        }
     }
 
     pub fn transient(&self, circuit: &Circuit) -> Transient {
@@ -134,23 +117,29 @@ impl Evaluator {
     }
 
     pub fn peaks(&self, network: &Transient, loads: &[&Load]) -> Peaks {
-        let envelope = Envelope::of(network, self.taps.len(), self.axis.steps, loads);
-        let taps = (0..self.taps.len() as Node).into_par_iter().with_min_len(256);
-        let folded = taps.fold(<(Peaks, Vec<f32>)>::default, |(mut peaks, mut waveform), tap| {
-            envelope.waveform(tap, &mut waveform);
-            peaks.at_taps.push(envelope.peak(tap, &waveform, 0..self.axis.steps));
-            let first = self.windows.partition_point(|window| window.tap < tap);
-            let windows = self.windows[first..].iter().take_while(|window| window.tap == tap);
-            peaks
-                .in_windows
-                .extend(windows.map(|window| envelope.peak(tap, &waveform, window.steps.clone())));
-            (peaks, waveform)
-        });
-        let pieces: Vec<Peaks> = folded.map(|(peaks, _)| peaks).collect();
-        Peaks {
-            at_taps: pieces.iter().flat_map(|piece| &piece.at_taps).copied().collect(),
-            in_windows: pieces.iter().flat_map(|piece| &piece.in_windows).copied().collect(),
+        let mut peaks = Peaks::default();
+        for (part, loads) in loads.chunks(MOST_CYCLES).enumerate() {
+            let envelopes = loads.par_chunks(thread_share(loads.len())).enumerate();
+            let envelopes = envelopes.map(|(thread, own)| {
+                let (mut envelope, first) =
+                    (self.envelope(loads.len()), thread * thread_share(loads.len()));
+                for (batch, loads) in own.chunks(LANES).enumerate() {
+                    envelope.run(network, first + batch * LANES, loads);
+                }
+                envelope
+            });
+            let envelope = envelopes.reduce_with(Envelope::merged).expect("a chunk has a cycle");
+            peaks.merge(&self.peaks_of(&envelope), part * MOST_CYCLES);
         }
+        peaks
+    }
+
+    pub(super) fn envelope(&self, cycles: usize) -> Envelope {
+        Envelope::new(self.taps.len(), self.axis.steps, cycles)
+    }
+
+    pub(super) fn peaks_of(&self, envelope: &Envelope) -> Peaks {
+        Peaks::of(envelope, self.taps.len(), &self.windows)
     }
 
     /// A cell's delay grows with the highest voltage on each of its gated rails while it switches.
@@ -211,36 +200,6 @@ impl Evaluator {
     }
 }
 
-impl Peaks {
-    /// Each peak's cycle is counted within its own group.
-    pub fn highest(groups: &[Self]) -> Self {
-        let mut highest = Self::default();
-        groups.iter().for_each(|peaks| highest.merge(peaks, 0));
-        highest
-    }
-
-    /// At the taps, then in the windows.
-    pub fn volts(&self) -> impl Iterator<Item = f32> {
-        self.at_taps.iter().chain(&self.in_windows).map(|peak| peak.volts)
-    }
-
-    pub fn volts_mut(&mut self) -> impl Iterator<Item = &mut f32> {
-        self.at_taps.iter_mut().chain(&mut self.in_windows).map(|peak| &mut peak.volts)
-    }
-
-    /// Keeps the higher of each pair. `later`'s cycles are counted from `first_cycle`.
-    pub fn merge(&mut self, later: &Self, first_cycle: usize) {
-        for (old, new) in
-            [(&mut self.at_taps, &later.at_taps), (&mut self.in_windows, &later.in_windows)]
-        {
-            old.resize(new.len(), Peak::default());
-            for (old, new) in old.iter_mut().zip(new).filter(|(old, new)| new.volts > old.volts) {
-                *old = Peak { cycle: new.cycle + first_cycle as u32, ..*new };
-            }
-        }
-    }
-}
-
 impl Reference {
     /// A clock that has no headroom even ungated is given this share of its delay, so that its
     /// usage stays finite.
@@ -263,32 +222,7 @@ impl Reference {
     }
 }
 
-/// The time axis and a cycle's mean charge, from a few cycles that no seed changes.
-fn survey(currents: &Currents, taps: &Taps) -> (TimeAxis, f32) {
-    let wanted = (20_000 / taps.instances().max(1)).clamp(1, 32) as u32;
-    let cycles = currents.distinct_cycles().map_or(wanted, |distinct| distinct.clamp(1, wanted));
-    let (mut simulator, mut pulses) = (currents.simulator(), Vec::new());
-    let (mut charge_fc, mut height_ma) = (0.0, 0.0);
-    for index in 0..cycles {
-        pulses.clear();
-        simulator.cycle(CycleId { seed: 0, index }, &mut pulses);
-        for pulse in &pulses {
-            let on_rail =
-                |(polarity, _): (Polarity, _)| f64::from(pulse.charge_fc[polarity as usize].abs());
-            let fc: f64 = taps.of_cell(pulse.instance).map(on_rail).sum();
-            charge_fc += fc;
-            height_ma += fc / f64::from(pulse.duration_ps.max(1.0));
-        }
-    }
-    let span = currents.span_ps();
-    let length_ps = (span.end - span.start).max(1.0);
-    let pulse_ps = if height_ma > 0.0 { (charge_fc / height_ma) as f32 } else { length_ps };
-    let fineness = (FINE_BELOW_TAPS / taps.len() as f32).sqrt() * STEPS_PER_PULSE.end;
-    let steps_per_pulse = fineness.clamp(STEPS_PER_PULSE.start, STEPS_PER_PULSE.end);
-    let steps = (length_ps / pulse_ps * steps_per_pulse)
-        .clamp(STEPS_PER_CYCLE.start, STEPS_PER_CYCLE.end)
-        .ceil();
-    let axis =
-        TimeAxis { start_ps: span.start, step_ps: length_ps / steps, steps: steps as usize + 2 };
-    (axis, (charge_fc / f64::from(cycles)) as f32)
+/// The cycles that each thread takes, in whole batches. A thread has one envelope: they are large.
+pub(super) fn thread_share(cycles: usize) -> usize {
+    cycles.div_ceil(LANES).div_ceil(rayon::current_num_threads()).max(1) * LANES
 }

@@ -4,6 +4,7 @@
 use super::circuit::Circuit;
 use super::evaluator::Evaluator;
 use super::sample::Sample;
+use super::summit::Summit;
 use crate::base::geometry::Point;
 use crate::base::units::Volts;
 use crate::design::gated::Gated;
@@ -29,4 +30,16 @@ pub struct Measurement {
     /// The true supply's wires from the straps to the switches.
     pub feeders: Vec<[Point; 2]>,
     pub sample: Sample,
+}
+
+impl Measurement {
+    pub fn summit(&self) -> Summit {
+        Summit::of(&self.model.evaluator, &self.circuit, &self.sample.cycles, &self.sample.peaks)
+    }
+
+    pub fn reference_summit(&self) -> Summit {
+        let (evaluator, sample) = (&self.model.evaluator, &self.sample);
+        let circuit = evaluator.taps.reference_circuit();
+        Summit::of(evaluator, &circuit, &sample.cycles, &sample.reference.peaks)
+    }
 }

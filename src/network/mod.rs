@@ -1,19 +1,24 @@
 //! The RC model of the virtual supplies, and the one evaluator.
 
 pub mod adjoint;
+pub mod axis;
+pub mod binning;
 mod cholesky;
 pub mod circuit;
 pub mod envelope;
 pub mod evaluator;
 pub mod extract;
 pub mod feed;
+mod lanes;
 pub mod limits;
 pub mod load;
 pub mod measurement;
+pub mod peaks;
 pub mod pressure;
 mod reduce;
 pub mod sample;
 pub mod spread;
+pub mod summit;
 pub mod taps;
 #[cfg(test)]
 mod tests;

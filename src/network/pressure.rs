@@ -4,8 +4,9 @@
 //! gradient that spreads over everything near the maximum.
 
 use super::adjoint::Probe;
-use super::evaluator::{Evaluator, Peaks, Reference};
+use super::evaluator::{Evaluator, Reference};
 use super::limits::Usage;
+use super::peaks::Peaks;
 use crate::base::ids::Id;
 
 /// A probe lighter than this share of the whole changes nothing, and costs its cycle's run.
@@ -29,8 +30,10 @@ impl Pressure {
         reference: &Reference,
         softness: Usage,
     ) -> Self {
-        let (bounce, at_taps) = on_bounce(evaluator, peaks, reference, softness.bounce as f32);
-        let (delay, in_windows) = on_delay(evaluator, peaks, reference, softness.delay as f32);
+        let ((bounce, at_taps), (delay, in_windows)) = rayon::join(
+            || on_bounce(evaluator, peaks, reference, softness.bounce as f32),
+            || on_delay(evaluator, peaks, reference, softness.delay as f32),
+        );
         Self { usage: Usage { bounce: bounce.into(), delay: delay.into() }, at_taps, in_windows }
     }
 

@@ -1,13 +1,18 @@
 //! Runs a set of cycles on a gated network and its reference, holding few of them at a time.
 
+use std::ops::Range;
+
+use rayon::prelude::*;
+
 use super::circuit::Circuit;
-use super::evaluator::{Evaluator, Peaks, Reference, Verdict};
+use super::envelope::{Envelope, MOST_CYCLES};
+use super::evaluator::{Evaluator, Reference, Verdict, thread_share};
+use super::lanes::LANES;
 use super::load::Load;
+use super::peaks::Peaks;
+use super::transient::Transient;
 use crate::current::{Currents, CycleId};
 
-/// The cycles held at once: fewer on a large network, whose currents take much memory.
-const HELD_CYCLES: [usize; 2] = [64, 16];
-const LARGE_TAPS: usize = 20_000;
 /// Each stream has this many cycle numbers to itself.
 const STREAM: u32 = 1 << 20;
 
@@ -82,12 +87,16 @@ impl Sample {
         );
         let (mut peaks, mut reference) = (Peaks::default(), Peaks::default());
         let mut totals_ma = Vec::new();
-        for group in cycles.chunks(HELD_CYCLES[usize::from(evaluator.taps.len() > LARGE_TAPS)]) {
-            let loads = evaluator.loads(group);
-            let lent: Vec<&Load> = loads.iter().collect();
-            peaks.merge(&evaluator.peaks(&gated, &lent), totals_ma.len());
-            reference.merge(&evaluator.peaks(&ungated, &lent), totals_ma.len());
-            totals_ma.extend(loads.into_iter().map(|load| load.total_ma));
+        for part in cycles.chunks(MOST_CYCLES) {
+            let share = thread_share(part.len());
+            let runs = (0..part.len()).into_par_iter().step_by(share).map(|first| {
+                Run::of(evaluator, [&gated, &ungated], part, first..part.len().min(first + share))
+            });
+            let run = runs.reduce_with(Run::merged).expect("a chunk has a cycle");
+            for (peaks, envelope) in [&mut peaks, &mut reference].into_iter().zip(&run.envelopes) {
+                peaks.merge(&evaluator.peaks_of(envelope), totals_ma.len());
+            }
+            totals_ma.extend(run.totals_ma);
         }
         let reference = evaluator.reference(reference);
         let verdict = evaluator.judge(&peaks, &reference);
@@ -102,5 +111,37 @@ impl Sample {
     /// The cycle with the highest rail voltage of all.
     pub fn peak_cycle(&self, evaluator: &Evaluator) -> CycleId {
         self.cycles[evaluator.highest(&self.peaks).1.cycle as usize]
+    }
+}
+
+/// One thread's cycles, on the gated network and on its reference.
+struct Run {
+    envelopes: [Envelope; 2],
+    totals_ma: Vec<Vec<f32>>,
+}
+
+impl Run {
+    fn of(
+        evaluator: &Evaluator,
+        networks: [&Transient; 2],
+        cycles: &[CycleId],
+        own: Range<usize>,
+    ) -> Self {
+        let mut envelopes = networks.map(|_| evaluator.envelope(cycles.len()));
+        let (mut load_of, mut totals_ma) = (evaluator.loader(evaluator.axis), Vec::new());
+        for (first, batch) in own.clone().step_by(LANES).zip(cycles[own].chunks(LANES)) {
+            let loads: Vec<Load> = batch.iter().copied().map(&mut load_of).collect();
+            for (envelope, network) in envelopes.iter_mut().zip(networks) {
+                envelope.run(network, first, &loads.iter().collect::<Vec<_>>());
+            }
+            totals_ma.extend(loads.into_iter().map(|load| load.total_ma));
+        }
+        Self { envelopes, totals_ma }
+    }
+
+    fn merged(mut self, later: Self) -> Self {
+        let ([gated, ungated], [later_gated, later_ungated]) = (self.envelopes, later.envelopes);
+        self.totals_ma.extend(later.totals_ma);
+        Self { envelopes: [gated.merged(later_gated), ungated.merged(later_ungated)], ..self }
     }
 }

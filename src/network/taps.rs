@@ -10,7 +10,7 @@ use rayon::prelude::*;
 use super::circuit::{Circuit, Node, SUPPLY};
 use crate::base::geometry::{Dbu, Point};
 use crate::base::ids::IdVec;
-use crate::design::grid::{PowerGrid, Rail, RailId};
+use crate::design::grid::{PowerGrid, Rail, RailId, row_height};
 use crate::design::model::{Design, InstanceId};
 use crate::design::profile::Profile;
 use crate::design::technology::Polarity;
@@ -179,12 +179,13 @@ impl Taps {
         gated: &[RailId],
         cell_ff: impl Fn(InstanceId) -> Option<[f32; 2]> + Sync,
     ) {
+        let height = row_height(design).unwrap_or(1);
         let attach = |instance: InstanceId| {
             let mut taps = [NO_TAP; 2];
             let ff = cell_ff(instance).filter(|_| design.master(instance).class.is_row_cell());
             let Some(ff) = ff else { return (taps, [0.0; 2]) };
             let outline = design.outline(instance);
-            let (reach, x) = (outline.height().min(row_height(design)) / 4, outline.centre().x);
+            let (reach, x) = (outline.height().min(height) / 4, outline.centre().x);
             let below = gated.partition_point(|&rail| grid.rails[rail].y < outline.y0 - reach);
             let near = gated[below..].iter().map(|&id| (id, &grid.rails[id]));
             for (id, rail) in near.take_while(|(_, rail)| rail.y <= outline.y1 + reach) {
@@ -206,13 +207,9 @@ impl Taps {
     }
 }
 
-fn row_height(design: &Design) -> Dbu {
-    design.rows.first().map_or(1, |row| row.rect.height())
-}
-
 fn pitch(design: &Design, grid: &PowerGrid, gated: &[RailId], cells: usize) -> Dbu {
     let length: Dbu = gated.iter().map(|&rail| grid.rails[rail].x1 - grid.rails[rail].x0).sum();
-    let height = design.rows.iter().map(|row| row.rect.height()).min().unwrap_or(1) as f64;
+    let height = row_height(design).unwrap_or(1) as f64;
     let pitch = (length as f64 / WANTED_TAPS).clamp(height, COARSEST * height);
     // Rows that are nearly empty need no more taps than they have cells.
     (pitch.max(length as f64 / WANTED_TAPS.max(cells as f64)) as Dbu).max(2)

@@ -1,9 +1,12 @@
+use fearless_simd::{Level, dispatch};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
-use super::cholesky::{Cholesky, Lanes};
+use super::axis::TimeAxis;
+use super::binning::Triangle;
 use super::circuit::{Branch, Circuit, Node, SUPPLY};
-use super::load::TimeAxis;
+use super::envelope::{Envelope, Trace};
+use super::load::{Draw, Load};
 use super::reduce::reduce;
 use super::spread::{Gumbel, groups};
 use super::transient::Transient;
@@ -17,11 +20,10 @@ fn circuit(nodes: Node, wires: &[(Node, Node, f64)]) -> Circuit {
 
 /// The steady volts at the first nodes, which draw `ma`.
 fn steady(circuit: &Circuit, ma: &[f32]) -> Vec<f32> {
-    let equations = Cholesky::new(circuit, std::iter::empty());
-    let mut vector = equations.zeros();
-    (0..).zip(ma).for_each(|(node, &ma)| vector[equations.slot(node)] = Lanes::splat(ma));
-    equations.solve(&mut vector);
-    (0..ma.len() as Node).map(|node| vector[equations.slot(node)].to_array()[0]).collect()
+    let network = Transient::new(circuit, &[], 1.0, 0.0);
+    let mut stepper = network.start_cycle();
+    stepper.advance((0..).zip(ma).map(|(tap, &ma)| (0, Draw { tap, ma })));
+    (0..ma.len() as Node).map(|node| stepper.volts(node).0[0]).collect()
 }
 
 #[track_caller]
@@ -42,17 +44,16 @@ fn a_capacitor_discharges_exponentially() {
     // 100 ohms and 200 fF make 20 ps.
     let network = Transient::new(&circuit(1, &[(0, SUPPLY, 100.0)]), &[200.0], 0.25, 0.1);
     let mut stepper = network.start_cycle();
-    (0..160).for_each(|_| stepper.advance());
-    assert_near(&stepper.volts(0).to_array()[..1], &[0.1 * (-2.0_f32).exp()], 0.01);
+    (0..160).for_each(|_| stepper.advance(std::iter::empty()));
+    assert_near(&stepper.volts(0).0[..1], &[0.1 * (-2.0_f32).exp()], 0.01);
 }
 
 #[test]
 fn lanes_are_separate_cycles() {
     let network = Transient::new(&circuit(1, &[(0, SUPPLY, 100.0)]), &[0.0], 1.0, 0.0);
     let mut stepper = network.start_cycle();
-    stepper.inject(0, 2, 1.0);
-    stepper.advance();
-    assert_near(&stepper.volts(0).to_array()[..4], &[0.0, 0.0, 0.1, 0.0], 1e-4);
+    stepper.advance([(2, Draw { tap: 0, ma: 1.0 })].into_iter());
+    assert_near(&stepper.volts(0).0[..4], &[0.0, 0.0, 0.1, 0.0], 1e-4);
 }
 
 #[test]
@@ -63,18 +64,71 @@ fn a_via_stack_becomes_one_resistor() {
     assert!((reduced.wires[0].ohms - 6.0).abs() < 1e-9);
 }
 
-fn binned(start_ps: f32, duration_ps: f32) -> Vec<f32> {
-    let axis = TimeAxis { start_ps: 0.0, step_ps: 2.0, steps: 40 };
+/// A pulse of 16 fC, on steps of 2 ps.
+fn triangle(start_ps: f32, duration_ps: f32) -> Triangle {
+    let axis = TimeAxis { start_ps: 0.0, step_ps: 2.0, steps: STEPS };
     let pulse = Pulse { instance: InstanceId(0), start_ps, duration_ps, charge_fc: [16.0; 2] };
-    let mut waveform = axis.waveform();
-    axis.place(&pulse, 16.0).add_to(&mut waveform);
-    waveform.truncate(axis.steps);
-    waveform
+    Triangle::of(&pulse, 16.0, axis)
+}
+
+const STEPS: usize = 40;
+
+fn binned(triangle: Triangle) -> Vec<f32> {
+    let mut blocks = [[0.0; 8]; STEPS / 8];
+    dispatch!(Level::new(), simd => triangle.add_to(simd, &mut blocks));
+    blocks.concat()
+}
+
+fn load_on(tap: Node, ma: Vec<f32>) -> Load {
+    let draws = ma.iter().map(|&ma| Draw { tap, ma }).collect();
+    Load { starts: (0..=ma.len() as u32).collect(), draws, total_ma: ma }
+}
+
+#[test]
+fn an_envelope_names_the_cycle_and_step_of_each_peak() {
+    let wires: Vec<_> = (0..5).map(|tap| (tap, SUPPLY, 100.0)).collect();
+    let network = Transient::new(&circuit(5, &wires), &[], 1.0, 0.0);
+    let (low, high) = (load_on(4, vec![0.0, 1.0, 2.0, 0.0]), load_on(4, vec![3.0, 0.0, 0.0, 1.0]));
+    let [mut first, mut second] = [(); 2].map(|()| Envelope::new(5, 4, 10));
+    first.run(&network, 0, &[&low]);
+    second.run(&network, 8, &[&low, &high]);
+    let mut trace = Trace::default();
+    second.merged(first).trace(4, &mut trace);
+    let (whole, late) = (trace.highest, trace.peak(1..4));
+    assert_eq!([(whole.cycle, whole.step), (late.cycle, late.step)], [(9, 0), (8, 2)]);
+    assert_near(&[whole.volts, late.volts], &[0.3, 0.2], 1e-4);
+}
+
+#[test]
+fn sharpening_brings_three_steps_a_pulse_near_its_peak() {
+    // A pulse of 6 ps into 100 fF that 120 ohms drain in 12 ps, wherever it falls between steps.
+    let peak = |step_ps: f32, start_ps: f32, shape: fn(Triangle) -> Triangle| {
+        let axis = TimeAxis { start_ps: 0.0, step_ps, steps: 400 };
+        let pulse =
+            Pulse { instance: InstanceId(0), start_ps, duration_ps: 6.0, charge_fc: [9.0; 2] };
+        let network = Transient::new(&circuit(1, &[(0, SUPPLY, 120.0)]), &[100.0], step_ps, 0.0);
+        let mut stepper = network.start_cycle();
+        let means = shape(Triangle::of(&pulse, 9.0, axis)).means().1;
+        let volts = means.chain([0.0; 4]).map(|ma| {
+            stepper.advance([(0, Draw { tap: 0, ma })].into_iter());
+            stepper.volts(0).0[0]
+        });
+        volts.fold(0.0, f32::max)
+    };
+    for start_ps in [4.0, 4.5, 5.0, 5.5] {
+        let exact = peak(0.05, start_ps, |plain| plain);
+        let error = |shape| (peak(2.0, start_ps, shape) / exact - 1.0).abs();
+        let (sharp, plain) = (error(Triangle::sharpened), error(|plain| plain));
+        assert!(sharp < 0.08 && sharp < plain, "{sharp} against {plain}");
+    }
 }
 
 #[test]
 fn a_pulse_is_averaged_over_each_step() {
-    assert_near(&binned(1.0, 8.0)[..6], &[0.0, 1.0, 3.0, 3.0, 1.0, 0.0], 1e-4);
+    assert_near(&binned(triangle(1.0, 8.0))[..6], &[0.0, 1.0, 3.0, 3.0, 1.0, 0.0], 1e-4);
+    let (first, means) = triangle(1.0, 8.0).means();
+    assert_eq!(first, 1);
+    assert_near(&means.collect::<Vec<_>>(), &[1.0, 3.0, 3.0, 1.0], 1e-4);
 }
 
 #[test]
@@ -103,7 +157,7 @@ proptest! {
 
     #[test]
     fn binning_keeps_the_charge(start in -20.0_f32..100.0, duration in 0.0_f32..90.0) {
-        let charge_fc: f32 = binned(start, duration).iter().map(|ma| 2.0 * ma).sum();
+        let charge_fc: f32 = binned(triangle(start, duration).sharpened()).iter().map(|ma| 2.0 * ma).sum();
         prop_assert!((charge_fc - 16.0).abs() < 1e-2, "{charge_fc}");
     }
 

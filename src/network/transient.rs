@@ -1,11 +1,15 @@
 //! Steps an RC network through time, a cycle in each SIMD lane.
 //!
-//! Second-order backward differences with one fixed step, so the network is factored once. They
-//! damp the nodes that have no capacitance, which the trapezoidal rule would leave ringing.
+//! The implicit midpoint rule with one fixed step, so the network is factored once. It takes each
+//! step's mean current and gives the voltage at its middle. Unlike backward differences it hardly
+//! flattens a pulse of few steps, and unlike the trapezoidal rule it leaves no node ringing.
 
-use super::cholesky::{Cholesky, LANES, Lanes};
+use fearless_simd::{Level, Simd, dispatch, f32x8};
+
+use super::cholesky::Cholesky;
 use super::circuit::{Circuit, Node};
-use super::load::Load;
+use super::lanes::{LANES, Lanes};
+use super::load::{Draw, Load};
 
 /// Keeps decaying voltages above the subnormal numbers, which are very slow.
 const FLOOR_MA: f32 = 1e-18;
@@ -13,17 +17,17 @@ const FLOOR_MA: f32 = 1e-18;
 /// A circuit with its capacitance, ready to be stepped.
 pub struct Transient {
     equations: Cholesky,
-    /// Capacitance over the time step, by slot.
+    /// Capacitance over half the time step, by slot.
     inertia: Vec<f32>,
     /// Every node's voltage as a cycle starts.
-    start_v: f32,
+    pub start_v: f32,
 }
 
 impl Transient {
     /// `capacitance_ff` is that of the circuit's first nodes.
     pub fn new(circuit: &Circuit, capacitance_ff: &[f32], step_ps: f32, start_v: f32) -> Self {
-        let inertias = capacitance_ff.iter().map(|ff| ff / step_ps);
-        let equations = Cholesky::new(circuit, inertias.clone().map(|ms| 1.5 * f64::from(ms)));
+        let inertias = capacitance_ff.iter().map(|ff| 2.0 * ff / step_ps);
+        let equations = Cholesky::new(circuit, inertias.clone().map(f64::from));
         let mut inertia = vec![0.0; circuit.nodes as usize];
         (0..).zip(inertias).for_each(|(node, ms)| inertia[equations.slot(node)] = ms);
         Self { equations, inertia, start_v }
@@ -34,53 +38,74 @@ impl Transient {
     }
 
     pub fn start_at(&self, volts: f32) -> Stepper<'_> {
-        let (mut drive, mut now) = (self.equations.zeros(), self.equations.zeros());
-        for (slot, inertia) in self.inertia.iter().enumerate() {
-            drive[slot] = Lanes::splat(1.5 * inertia * volts + FLOOR_MA);
-            now[slot] = Lanes::splat(volts);
-        }
-        Stepper { network: self, drive, now }
+        let stored = self.inertia.iter().map(|inertia| Lanes::splat(inertia * volts)).collect();
+        Stepper { network: self, stored, volts: self.equations.vector_of(volts) }
     }
 }
 
 pub struct Stepper<'a> {
     network: &'a Transient,
-    /// The right-hand side of the next step.
-    drive: Vec<Lanes>,
-    now: Vec<Lanes>,
+    /// Inertia times the voltage at the start of the last step.
+    stored: Vec<Lanes>,
+    /// In the middle of the last step.
+    volts: Vec<Lanes>,
 }
 
 impl Stepper<'_> {
-    /// Adds a current to the next step.
-    #[inline]
-    pub fn inject(&mut self, node: Node, lane: usize, ma: f32) {
-        self.drive[self.network.equations.slot(node)].as_mut_array()[lane] += ma;
-    }
-
     /// Takes step `step` of up to a load a lane.
     pub fn advance_under(&mut self, loads: &[&Load], step: usize) {
-        for (lane, load) in (0..LANES).zip(loads) {
-            load.at(step).iter().for_each(|draw| self.inject(draw.tap, lane, draw.ma));
-        }
-        self.advance();
+        let slots = self.network.equations.slots();
+        self.step(|ma| {
+            for (lane, load) in (0..LANES).zip(loads) {
+                for draw in load.at(step) {
+                    ma[slots[draw.tap as usize] as usize].0[lane] += draw.ma;
+                }
+            }
+        });
     }
 
-    pub fn advance(&mut self) {
-        self.network.equations.solve(&mut self.drive);
-        let nodes = self.drive.iter_mut().zip(&mut self.now).zip(&self.network.inertia);
-        for ((drive, now), &inertia) in nodes {
-            let before = std::mem::replace(now, *drive);
-            *drive = (*now * 2.0 - before * 0.5) * inertia + FLOOR_MA;
-        }
+    /// Takes a step in which each of `draws` flows in its lane.
+    pub fn advance(&mut self, draws: impl Iterator<Item = (usize, Draw)>) {
+        let equations = &self.network.equations;
+        self.step(|ma| {
+            draws.for_each(|(lane, draw)| ma[equations.slot(draw.tap)].0[lane] += draw.ma)
+        });
     }
 
-    #[inline]
-    pub fn volts(&self, node: Node) -> Lanes {
-        self.now[self.network.equations.slot(node)]
+    fn step(&mut self, add_currents: impl FnOnce(&mut [Lanes])) {
+        self.start_step();
+        add_currents(&mut self.volts);
+        self.solve();
     }
 
-    #[inline]
-    pub fn volts_across(&self, [from, to]: [Node; 2]) -> Lanes {
-        self.volts(from) - self.volts(to)
+    /// Replaces the voltages with what the capacitors add to the next step's currents.
+    fn start_step(&mut self) {
+        let inertia = &self.network.inertia[..];
+        let (stored, vector) =
+            (&mut self.stored[..inertia.len()], &mut self.volts[..inertia.len()]);
+        dispatch!(Level::new(), simd => for (slot, inertia) in inertia.iter().enumerate() {
+            let next = vector[slot].load(simd) * (2.0 * inertia) - stored[slot].load(simd);
+            stored[slot].store(next);
+            vector[slot].store(next + FLOOR_MA);
+        });
+    }
+
+    fn solve(&mut self) {
+        dispatch!(Level::new(), simd => self.network.equations.solve(simd, &mut self.volts));
+    }
+
+    #[inline(always)]
+    pub fn volts(&self, node: Node) -> &Lanes {
+        &self.volts[self.network.equations.slot(node)]
+    }
+
+    /// All voltages, and where among them those of the first `taps` nodes are.
+    pub fn volts_at_taps(&self, taps: usize) -> (&[Lanes], &[u32]) {
+        (&self.volts, &self.network.equations.slots()[..taps])
+    }
+
+    #[inline(always)]
+    pub fn volts_across<S: Simd>(&self, simd: S, [from, to]: [Node; 2]) -> f32x8<S> {
+        self.volts(from).load(simd) - self.volts(to).load(simd)
     }
 }

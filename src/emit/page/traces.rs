@@ -15,7 +15,7 @@ pub fn worst_cycle(measured: &Measurement) -> Value {
         let mut stepper = network.start_cycle();
         let at_step = |step| {
             stepper.advance_under(&[load], step);
-            short(1e3 * stepper.volts(sample.verdict.worst_tap).to_array()[0])
+            short(1e3 * stepper.volts(sample.verdict.worst_tap).0[0])
         };
         (0..evaluator.axis.steps).map(at_step).collect::<Vec<_>>()
     };

@@ -82,11 +82,12 @@ fn bounce(measured: &Measurement) -> Bounce {
         .taps
         .cells()
         .find(|&cell| evaluator.taps.of_cell(cell).any(|(_, own)| own == tap));
+    let (gated, reference) = rayon::join(|| measured.summit(), || measured.reference_summit());
     Bounce {
         added_mv: 1e3 * f64::from(sample.verdict.added_v),
         limit_mv: evaluator.limits.bounce.milli(),
-        peak_mv: 1e3 * f64::from(evaluator.highest(&sample.peaks).1.volts),
-        reference_peak_mv: 1e3 * f64::from(evaluator.highest(&sample.reference.peaks).1.volts),
+        peak_mv: 1e3 * f64::from(gated.volts),
+        reference_peak_mv: 1e3 * f64::from(reference.volts),
         worst: Spot {
             x_um: design.tech.microns(at.x).0,
             y_um: design.tech.microns(at.y).0,

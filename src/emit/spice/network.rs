@@ -4,14 +4,12 @@ use std::fmt::Write;
 
 use super::{peak_commands, pwl, remark};
 use crate::network::circuit::{Node, SUPPLY};
-use crate::network::load::{Binner, TimeAxis};
+use crate::network::load::Load;
 use crate::network::measurement::Measurement;
-
-/// The currents are sampled this much finer than the evaluator steps, so the deck tests its step too.
-const FINER: usize = 4;
+use crate::network::summit::Summit;
 
 pub fn network(measured: &Measurement) -> String {
-    let Measurement { model, circuit, sample, .. } = measured;
+    let Measurement { model, circuit, .. } = measured;
     let (evaluator, taps) = (&model.evaluator, &model.evaluator.taps);
     let mut deck = format!(
         "* {}: the virtual supply in its worst cycle, from rowgate\n\
@@ -30,9 +28,9 @@ pub fn network(measured: &Measurement) -> String {
     for (tap, ff) in taps.capacitance_ff.iter().enumerate() {
         _ = writeln!(deck, "C{tap} n{tap} 0 {ff:.4}f ic={start_v:.4e}");
     }
-    let step_ps = evaluator.axis.step_ps / FINER as f32;
-    let axis = TimeAxis { step_ps, steps: evaluator.axis.steps * FINER, ..evaluator.axis };
-    for (tap, points) in waveforms(measured, axis).into_iter().enumerate() {
+    let (summit, axis) = (measured.summit(), Summit::axis(evaluator));
+    let (load, step_ps) = (evaluator.loader(axis)(summit.cycle), axis.step_ps);
+    for (tap, points) in waveforms(&load, taps.len(), axis.steps).into_iter().enumerate() {
         if !points.is_empty() {
             let points = points.into_iter().map(|(step, ma)| (step as f32 * step_ps, ma / 1e3));
             _ = writeln!(deck, "I{tap} 0 n{tap} {}", pwl(points));
@@ -45,19 +43,15 @@ pub fn network(measured: &Measurement) -> String {
          echo \"peak_mv = $&peak\"\necho \"rowgate_mv = {:.3}\"\nquit\n.endc\n.end\n",
         axis.steps as f32 * step_ps,
         peak_commands(at_cells.map(|(tap, _)| format!("v({})", node(tap)))),
-        1e3 * evaluator.highest(&sample.peaks).1.volts,
+        1e3 * summit.volts,
     );
     deck
 }
 
 /// Each tap's `(step, milliamps)`, with a zero on both sides of every burst.
-fn waveforms(measured: &Measurement, axis: TimeAxis) -> Vec<Vec<(usize, f32)>> {
-    let evaluator = &measured.model.evaluator;
-    let mut pulses = Vec::new();
-    evaluator.currents.simulator().cycle(measured.sample.peak_cycle(evaluator), &mut pulses);
-    let load = Binner::new(&evaluator.taps, axis).bin(&pulses);
-    let mut waveforms = vec![Vec::<(usize, f32)>::new(); evaluator.taps.len()];
-    for step in 1..axis.steps {
+fn waveforms(load: &Load, taps: usize, steps: usize) -> Vec<Vec<(usize, f32)>> {
+    let mut waveforms = vec![Vec::<(usize, f32)>::new(); taps];
+    for step in 1..steps {
         for draw in load.at(step) {
             let points = &mut waveforms[draw.tap as usize];
             points.pop_if(|last| last.0 == step);

@@ -4,6 +4,7 @@ use super::chain::Chain;
 use super::frames::{Frame, bound_volts, cut};
 use super::paths::{BudgetedPath, Stage, hold_to_budgets};
 use crate::network::circuit::{Branch, Circuit, Node, SUPPLY};
+use crate::network::load::Draw;
 use crate::network::transient::Transient;
 
 fn chain(switch_kohms: Vec<f32>, link_kohms: f32, module_ma: Vec<Vec<f32>>) -> Chain {
@@ -11,6 +12,7 @@ fn chain(switch_kohms: Vec<f32>, link_kohms: f32, module_ma: Vec<Vec<f32>>) -> C
     Chain {
         link_kohms: vec![link_kohms; switch_kohms.len() - 1],
         total_ma: (0..module_ma[0].len()).map(total).collect(),
+        corrections: vec![1.0; switch_kohms.len()],
         switch_kohms,
         module_ma,
     }
@@ -32,9 +34,8 @@ fn network_volts(chain: &Chain, step: usize) -> Vec<f32> {
     }
     let network = Transient::new(&circuit, &[], 1.0, 0.0);
     let mut stepper = network.start_cycle();
-    (0..).zip(&chain.module_ma).for_each(|(node, ma)| stepper.inject(node, 0, ma[step]));
-    stepper.advance();
-    (0..circuit.nodes).map(|node| stepper.volts(node).to_array()[0]).collect()
+    stepper.advance((0..).zip(&chain.module_ma).map(|(tap, ma)| (0, Draw { tap, ma: ma[step] })));
+    (0..circuit.nodes).map(|node| stepper.volts(node).0[0]).collect()
 }
 
 /// The slides' example: modules of 46 ps at 0.3 mA and 57 ps at 4.65 mA, with 10.3 ps to spare.

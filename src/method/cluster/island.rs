@@ -15,7 +15,7 @@ use crate::method::options::MethodOptions;
 use crate::method::problem::Problem;
 use crate::method::sizes::{Ladder, Wish};
 use crate::method::wiring::Spot;
-use crate::network::load::TimeAxis;
+use crate::network::axis::TimeAxis;
 
 /// The paper's capacity. By default a switch is the real cell that comes nearest to it.
 const PAPER_CAPACITY: Amps = Amps(250e-6);
@@ -75,13 +75,13 @@ impl<'a> Island<'a> {
         spots: &[Spot],
     ) -> Self {
         let gates = curve::sorted(gates, |gate| gate.centre);
-        let of_gate = |scratch: &mut Vec<f32>, gate: &Gate| {
+        let of_gate = |gate: &Gate| {
             let Some(pulse) = &gate.highest else { return (Waveform::default(), 0) };
             let fc = pulse.charge_fc[gate.polarity as usize];
-            let mut with_charge = |fc| Waveform::of(axis, pulse, fc, scratch);
+            let with_charge = |fc| Waveform::of(axis, pulse, fc);
             (with_charge(gate.mean_fc.min(fc)), with_charge(fc).peak())
         };
-        let (waveforms, highest) = gates.par_iter().map_init(|| axis.waveform(), of_gate).unzip();
+        let (waveforms, highest) = gates.par_iter().map(of_gate).unzip();
         let (ladder, drop) =
             (problem.sizes.of(gates[0].polarity), demand::allowed_drop(problem, gates[0].polarity));
         let (capacity, switch_um) = switch(ladder, drop, options.cluster_current);

@@ -2,7 +2,8 @@
 
 use super::Current;
 use crate::current::pulse::Pulse;
-use crate::network::load::TimeAxis;
+use crate::network::axis::TimeAxis;
+use crate::network::binning::Triangle;
 
 #[derive(Clone, Debug, Default)]
 pub struct Waveform {
@@ -11,16 +12,10 @@ pub struct Waveform {
 }
 
 impl Waveform {
-    /// The shape of `pulse`, carrying `fc`. `scratch` is a zeroed waveform of `axis`, and stays so.
-    pub fn of(axis: TimeAxis, pulse: &Pulse, fc: f32, scratch: &mut [f32]) -> Self {
-        axis.place(pulse, fc).add_to(scratch);
-        let span = axis.steps_of(pulse.start_ps..pulse.start_ps + pulse.duration_ps);
-        let take = |ma: &mut f32| (1e6 * std::mem::take(ma)).round() as Current;
-        // Rounding may put the very end in the next slot.
-        Self {
-            first: span.start,
-            slots: scratch[span.start..=span.end].iter_mut().map(take).collect(),
-        }
+    /// The shape of `pulse`, carrying `fc`.
+    pub fn of(axis: TimeAxis, pulse: &Pulse, fc: f32) -> Self {
+        let (first, means) = Triangle::of(pulse, fc, axis).means();
+        Self { first, slots: means.map(|ma| (1e6 * ma).round() as Current).collect() }
     }
 
     pub fn peak(&self) -> Current {

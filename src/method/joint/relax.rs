@@ -11,25 +11,32 @@ use super::scout::Scout;
 use crate::method::problem::{Problem, Trial};
 use crate::method::sizes::Wish;
 use crate::method::wiring::Spot;
-use crate::network::evaluator::Peaks;
 use crate::network::limits::Usage;
+use crate::network::peaks::Peaks;
 use crate::network::pressure::Pressure;
 
-const ROUNDS: usize = 22;
-const ROUNDS_AGAIN: usize = 5;
+const ROUNDS: usize = 19;
 /// From the first round to the last: the softness of the maxima, and the most that a width's
 /// logarithm may change in a round.
-const SOFTNESS: Range<f64> = 0.15..0.05;
+const SOFTNESS: Range<f64> = 0.12..0.05;
 const LONGEST_STEP: Range<f64> = 0.5..0.15;
-/// How fast weight moves to the limit that is nearer, per unit of usage.
+/// Weight goes to the limit that is nearer, by the logarithm of its odds for each unit of usage: so
+/// much for now, and so much for good.
+const MIX_AT_ONCE: f64 = 5.0;
 const MIX_RATE: f64 = 3.0;
+/// Beyond this, a limit that was far at first would be slow to count again.
+const MOST_LOG_ODDS: f64 = 2.5;
+/// The weight of a new round's voltages in their running mean.
+const MEMORY_RATE: f32 = 0.4;
 /// The share of the places that one round may drop.
 const MOST_DROPPED: f64 = 0.3;
+/// Where the places outnumber the cells by more than this, it drops the surplus at once.
+const MOST_PLACES_PER_CELL: f64 = 50.0;
 /// The share of its rows that one rail's switches may fill, unless all rails are that full.
 /// Beyond it, legalization pushes cells far.
 const CROWDED: f64 = 0.12;
 
-pub fn from_scratch(problem: &Problem, spots: &[Spot], feeder_price: f64) -> Vec<Wish> {
+pub fn relax(problem: &Problem, spots: &[Spot], feeder_price: f64) -> Vec<Wish> {
     // About the width that one switch would need for the highest current.
     let totals = problem.loads.iter().flat_map(|load| &load.total_ma);
     let peak_amps = f64::from(totals.fold(1e-6_f32, |peak, &ma| peak.max(ma))) / 1e3;
@@ -40,21 +47,14 @@ pub fn from_scratch(problem: &Problem, spots: &[Spot], feeder_price: f64) -> Vec
     relaxation.wishes
 }
 
-/// Adapts earlier widths to the cycles that the problem has learnt since.
-pub fn again(problem: &Problem, wishes: &[Wish], feeder_price: f64) -> Vec<Wish> {
-    let mut relaxation = Relaxation::new(problem, wishes.to_vec(), feeder_price);
-    (0..ROUNDS_AGAIN).for_each(|_| relaxation.improve(1.0));
-    relaxation.wishes
-}
-
 struct Relaxation<'a> {
     problem: &'a Problem<'a>,
     scout: Scout<'a>,
     feeder_price: f64,
     wishes: Vec<Wish>,
     strides: Vec<Stride>,
-    /// The two limits' Lagrange multipliers.
-    mix: Usage,
+    /// Of the bounce limit's Lagrange multiplier to the delay limit's.
+    log_odds: f64,
     /// A running mean of the voltages. Weights taken from it do not swing from round to round.
     memory: Option<Peaks>,
 }
@@ -73,7 +73,7 @@ impl Stride {
     fn step(&mut self, advantage: f64) -> f64 {
         if self.last_advantage != 0.0 {
             let change = if advantage * self.last_advantage > 0.0 { 1.25 } else { 0.5 };
-            self.power = (self.power * change).clamp(0.02, 2.0);
+            self.power = (self.power * change).clamp(0.05, 1.5);
         }
         self.last_advantage = advantage;
         self.power * advantage
@@ -83,13 +83,14 @@ impl Stride {
 impl<'a> Relaxation<'a> {
     fn new(problem: &'a Problem<'a>, wishes: Vec<Wish>, feeder_price: f64) -> Self {
         let (scout, strides) = (Scout::new(problem), vec![Stride::FIRST; wishes.len()]);
-        Self { problem, scout, feeder_price, wishes, strides, mix: Usage::both(0.5), memory: None }
+        Self { problem, scout, feeder_price, wishes, strides, log_odds: 0.0, memory: None }
     }
 
     /// One round. `progress` runs from 0 to 1, and sharpens the maxima and the prices.
     fn improve(&mut self, progress: f64) {
         let trial = self.scout.look(&self.wishes);
-        let gains = self.gains(&trial, progress);
+        let mix = self.mix(trial.usage);
+        let gains = self.gains(&trial, mix, progress);
         let costs = self.costs(progress);
         let total_gain = gains.iter().map(|gain| gain.max(0.0)).sum::<f64>().max(1e-12);
         let mean_worth = total_gain / costs.iter().sum::<f64>();
@@ -99,23 +100,31 @@ impl<'a> Relaxation<'a> {
             wish.width_um *= stride.step(advantage).clamp(-longest, longest).exp();
         }
         self.prune(progress);
-        let excess = self.mix.with(trial.usage, |mix, used| mix * (used - 1.0));
+        let excess = mix.with(trial.usage, |mix, used| mix * (used - 1.0));
         let scale = 1.0 / (1.0 - (excess.bounce + excess.delay) / total_gain).clamp(0.6, 1.6);
         self.rescale(scale * width_before / self.width_um());
     }
 
-    /// The fall in usage as each width grows by a factor e.
-    fn gains(&mut self, trial: &Trial, progress: f64) -> Vec<f64> {
-        let lead = ((trial.usage.bounce - trial.usage.delay) * MIX_RATE).clamp(-1.0, 1.0);
-        let odds = (self.mix.bounce / self.mix.delay * lead.exp()).clamp(1e-2, 1e2);
-        self.mix = Usage { bounce: odds / (1.0 + odds), delay: 1.0 / (1.0 + odds) };
+    /// The two limits' multipliers, after a round that used this much of them.
+    fn mix(&mut self, usage: Usage) -> Usage {
+        let lead = usage.bounce - usage.delay;
+        self.log_odds += (lead * MIX_RATE).clamp(-1.0, 1.0);
+        self.log_odds = self.log_odds.clamp(-MOST_LOG_ODDS, MOST_LOG_ODDS);
+        let odds = (self.log_odds + lead * MIX_AT_ONCE).exp().clamp(1e-2, 1e2);
+        Usage { bounce: odds / (1.0 + odds), delay: 1.0 / (1.0 + odds) }
+    }
 
+    /// The fall in usage as each width grows by a factor e.
+    fn gains(&mut self, trial: &Trial, mix: Usage, progress: f64) -> Vec<f64> {
+        self.memory.take_if(|_| self.scout.has_just_calibrated());
         let memory = self.memory.get_or_insert_with(|| trial.peaks.clone());
-        memory.volts_mut().zip(trial.peaks.volts()).for_each(|(old, new)| *old = old.midpoint(new));
+        for (old, new) in memory.volts_mut().zip(trial.peaks.volts()) {
+            *old += MEMORY_RATE * (new - *old);
+        }
         let softness = Usage::both(between(SOFTNESS, progress));
         let pressure =
             Pressure::of(self.problem.evaluator, memory, &self.scout.reference, softness);
-        let per_ohm = self.scout.sensitivities(trial, &pressure, self.mix);
+        let per_ohm = self.scout.sensitivities(trial, &pressure, mix);
         let ohms = self.wishes.iter().map(|wish| self.problem.ohms_of_wish(wish));
         ohms.zip(per_ohm).map(|(ohms, per_ohm)| ohms * per_ohm).collect()
     }
@@ -161,6 +170,10 @@ impl<'a> Relaxation<'a> {
             let is_dust = self.cells_in(&wishes[index]) < 0.1 * cells / order.len() as f64;
             let has_heirs = !dropped[index] && !dropped[index + 2];
             dropped[index + 1] = widest[island(index)] != index && (has_heirs || is_dust);
+        }
+        let needed = MOST_PLACES_PER_CELL * cells.max(1.0);
+        for &index in &order[..order.len().saturating_sub(needed as usize)] {
+            dropped[index + 1] = widest[island(index)] != index;
         }
         let all = wishes.iter().copied().zip(self.strides.iter().copied()).zip(&dropped[1..]);
         (self.wishes, self.strides) =

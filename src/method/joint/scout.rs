@@ -9,24 +9,27 @@ use rayon::prelude::*;
 use crate::method::problem::{Problem, Trial};
 use crate::method::sizes::Wish;
 use crate::network::adjoint::sensitivities;
-use crate::network::evaluator::{Peaks, Reference};
+use crate::network::envelope::Peak;
+use crate::network::evaluator::Reference;
 use crate::network::limits::Usage;
 use crate::network::load::Load;
+use crate::network::peaks::Peaks;
 use crate::network::pressure::Pressure;
 use crate::network::spread::Gumbel;
 use crate::network::transient::Transient;
 
 /// The quick looks run at least this many cycles.
 const LEAST_SAMPLE: usize = 16;
-/// Every so many looks run all the cycles.
+/// Every so many looks run all the cycles. The first ones are too far off to be worth it.
 const LOOKS_PER_CALIBRATION: usize = 6;
+const FIRST_CALIBRATION: usize = 3;
 
 pub struct Scout<'a> {
     problem: &'a Problem<'a>,
     /// The cycles of the quick looks: those of the first groups.
     sample: Vec<&'a Load>,
     sampled_groups: usize,
-    /// Estimated in the same way.
+    /// The sample's own at first, then estimated in the same way.
     pub reference: Reference,
     /// Each estimate over the sample's own peak.
     ratios: Vec<f32>,
@@ -42,10 +45,15 @@ impl<'a> Scout<'a> {
         let sampled_groups = groups.len().min(short + 1);
         let mut sample = problem.lent_loads();
         sample.truncate(groups[sampled_groups - 1].cycles.end);
-        let ungated: Vec<_> = groups.iter().map(|group| &group.reference.peaks).collect();
-        let steady = steadied(problem, problem.reference.peaks.clone(), &ungated);
-        let (reference, offset) = (problem.evaluator.reference(steady), Usage::default());
+        let mut ungated = Peaks::default();
+        groups[..sampled_groups].iter().for_each(|group| ungated.merge(&group.reference.peaks, 0));
+        let (reference, offset) = (problem.evaluator.reference(ungated), problem.margin);
         Self { problem, sample, sampled_groups, reference, ratios: Vec::new(), offset, looks: 0 }
+    }
+
+    /// Whether the last look was the first to run all the cycles, so that earlier ones were low.
+    pub fn has_just_calibrated(&self) -> bool {
+        self.looks == FIRST_CALIBRATION
     }
 
     /// The trial's peaks have estimated voltages, at the instants of the sample's peaks.
@@ -54,7 +62,7 @@ impl<'a> Scout<'a> {
         let circuit = self.problem.circuit_of_wishes(wishes);
         let network = evaluator.transient(&circuit);
         self.looks += 1;
-        let mut peaks = if self.looks == 1 || self.looks.is_multiple_of(LOOKS_PER_CALIBRATION) {
+        let mut peaks = if self.looks % LOOKS_PER_CALIBRATION == FIRST_CALIBRATION {
             self.calibrate(&network)
         } else {
             evaluator.peaks(&network, &self.sample)
@@ -73,6 +81,12 @@ impl<'a> Scout<'a> {
     /// Runs every cycle, and gives the sample's peaks.
     fn calibrate(&mut self, network: &Transient) -> Peaks {
         let (problem, by_group) = (self.problem, self.problem.peaks_by_group(network));
+        if self.ratios.is_empty() {
+            let ungated: Vec<_> =
+                problem.groups.iter().map(|group| &group.reference.peaks).collect();
+            let steady = steadied(problem, problem.reference.peaks.clone(), &ungated);
+            self.reference = problem.evaluator.reference(steady);
+        }
         let mut own = Peaks::default();
         for (peaks, group) in by_group.iter().zip(&problem.groups[..self.sampled_groups]) {
             own.merge(peaks, group.cycles.start);
@@ -86,19 +100,24 @@ impl<'a> Scout<'a> {
         let ratio = |(estimate, own): (f32, f32)| if own > 1e-6 { estimate / own } else { 1.0 };
         self.ratios = estimate.volts().zip(own.volts()).map(ratio).collect();
         let estimated = problem.evaluator.judge(&estimate, &self.reference).usage;
-        self.offset = problem.with_margin(real).with(estimated, |real, estimated| real - estimated);
+        let margin = problem.margin_for(&by_group);
+        self.offset = real
+            .with(margin, |real, margin| real + margin)
+            .with(estimated, |real, estimated| real - estimated);
         own
     }
 }
 
 fn steadied(problem: &Problem, mut highest: Peaks, by_group: &[&Peaks]) -> Peaks {
     if problem.knows_spread() {
-        let volts: Vec<Vec<f32>> =
-            by_group.par_iter().map(|peaks| peaks.volts().collect()).collect();
-        for (index, highest) in highest.volts_mut().enumerate() {
-            let law = Gumbel::of_set(volts.iter().map(|group| f64::from(group[index])));
-            *highest = highest.max(law.mean as f32);
-        }
+        let steady = |own: &mut [Peak], of: fn(&Peaks) -> &[Peak]| {
+            own.par_iter_mut().enumerate().with_min_len(4096).for_each(|(index, peak)| {
+                let volts = by_group.iter().map(|group| f64::from(of(group)[index].volts));
+                peak.volts = peak.volts.max(Gumbel::of_set(volts).mean as f32);
+            });
+        };
+        steady(&mut highest.at_taps, |peaks| &peaks.at_taps);
+        steady(&mut highest.in_windows, |peaks| &peaks.in_windows);
     }
     highest
 }

@@ -1,0 +1,89 @@
+//! What one switch a size larger or smaller would do to the limits, for every place at once.
+
+use rustc_hash::FxHashSet;
+
+use crate::method::problem::{Problem, Trial};
+use crate::method::sizes::{Bank, Level};
+use crate::method::wiring::Spot;
+use crate::network::limits::Usage;
+use crate::network::pressure::Pressure;
+
+const SOFTNESS: f64 = 0.03;
+/// Stands for no switch, and still lets the adjoint see the place.
+const OPEN_OHMS: f64 = 1e8;
+
+/// Level 0 where there is no switch.
+#[derive(Clone)]
+pub struct Places(pub Vec<Bank>);
+
+/// One place a level up or down, with the change in usage that its sensitivity predicts.
+#[derive(Clone, Copy)]
+pub struct Change {
+    pub place: usize,
+    pub level: Level,
+    pub usage: f64,
+    cost_um: f64,
+}
+
+pub struct Changes {
+    /// From the one that loses least for its cost.
+    pub shrinks: Vec<Change>,
+    /// From the one that gains most for its cost.
+    pub growths: Vec<Change>,
+}
+
+impl Places {
+    /// `banks`, and those of `spots` that they leave free.
+    pub fn new(spots: &[Spot], banks: &[Bank]) -> Self {
+        let taken: FxHashSet<Spot> = banks.iter().map(|bank| bank.spot).collect();
+        let free = spots.iter().filter(|spot| !taken.contains(spot));
+        Self(banks.iter().copied().chain(free.map(|&spot| Bank { spot, level: 0 })).collect())
+    }
+
+    pub fn standing(&self) -> Vec<Bank> {
+        self.0.iter().copied().filter(|bank| bank.level > 0).collect()
+    }
+
+    /// With a switch at every place.
+    pub fn trial(&self, problem: &Problem) -> Trial {
+        let switches: Vec<_> = self.0.iter().map(|bank| (bank.spot, ohms(problem, bank))).collect();
+        problem.try_circuit(problem.wiring.circuit(&switches))
+    }
+
+    pub fn changes(&self, problem: &Problem, trial: &Trial) -> Changes {
+        let pressure = Pressure::of(
+            problem.evaluator,
+            &trial.peaks,
+            &problem.reference,
+            Usage::both(SOFTNESS),
+        );
+        let share = 1.0 / (1.0 + ((trial.usage.delay - trial.usage.bounce) / SOFTNESS).exp());
+        let per_ohm =
+            problem.sensitivities(trial, &pressure, Usage { bounce: share, delay: 1.0 - share });
+        let change = |place: usize, level: Level| {
+            let (old, branch) = (self.0[place], trial.circuit.switches[place].ohms);
+            let ladder = problem.sizes.at(old.spot);
+            // Usage is near linear in the branch's conductance, not in its resistance.
+            let new_branch = branch - ohms(problem, &old) + ohms(problem, &Bank { level, ..old });
+            let usage = per_ohm[place] * branch * (1.0 - branch / new_branch);
+            // A cell's own buffer and vias count as much as the least width.
+            let cell_um = if level.min(old.level) == 0 { ladder.width_um(1) } else { 0.0 };
+            let cost_um = (ladder.width_um(level) - ladder.width_um(old.level)).abs() + cell_um;
+            Change { place, level, usage, cost_um }
+        };
+        let (mut shrinks, mut growths) = (Vec::new(), Vec::new());
+        for (place, bank) in self.0.iter().enumerate() {
+            shrinks.extend(bank.level.checked_sub(1).map(|level| change(place, level)));
+            let has_room = bank.level < problem.sizes.at(bank.spot).most_at(bank.spot);
+            growths.extend(has_room.then(|| change(place, bank.level + 1)));
+        }
+        for changes in [&mut shrinks, &mut growths] {
+            changes.sort_by(|a, b| (a.usage / a.cost_um).total_cmp(&(b.usage / b.cost_um)));
+        }
+        Changes { shrinks, growths }
+    }
+}
+
+fn ohms(problem: &Problem, bank: &Bank) -> f64 {
+    problem.sizes.at(bank.spot).ohms(bank.level).min(OPEN_OHMS)
+}

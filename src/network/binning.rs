@@ -1,0 +1,193 @@
+//! Turns a cycle's pulses into a load.
+//!
+//! The pulses are sorted by tap and summed into one tap's waveform at a time, a block of steps in
+//! each SIMD vector: O(pulses + busy blocks).
+
+use std::ops::Range;
+
+use fearless_simd::prelude::*;
+use fearless_simd::{Level, dispatch, f32x8};
+
+use super::axis::TimeAxis;
+use super::circuit::Node;
+use super::load::{Draw, Load};
+use super::taps::Taps;
+use crate::current::pulse::Pulse;
+
+/// The steps in one SIMD vector.
+const BLOCK: usize = 8;
+/// How far taking each step's mean spreads a pulse in time, in steps squared.
+const MEAN_VARIANCE: f32 = 1.0 / 12.0;
+/// With what the midpoint rule adds, on its way through a capacitor.
+const STEPPING_VARIANCE: f32 = MEAN_VARIANCE + 1.0 / 6.0;
+
+/// Reuses its memory from cycle to cycle.
+pub struct Binner<'a> {
+    taps: &'a Taps,
+    axis: TimeAxis,
+    /// The cycle's pulses as they come, and then by tap.
+    placed: Vec<(Node, Triangle)>,
+    by_tap: Vec<Triangle>,
+    by_block: Vec<Vec<(Node, [f32; BLOCK])>>,
+    by_step: Vec<Draw>,
+}
+
+impl<'a> Binner<'a> {
+    pub fn new(taps: &'a Taps, axis: TimeAxis) -> Self {
+        let by_block = vec![Vec::new(); axis.steps.div_ceil(BLOCK)];
+        Self { taps, axis, placed: Vec::new(), by_tap: Vec::new(), by_block, by_step: Vec::new() }
+    }
+
+    pub fn bin(&mut self, pulses: &[Pulse]) -> Load {
+        let ends = self.sort_by_tap(pulses);
+        dispatch!(Level::new(), simd => self.sum(simd, &ends));
+        self.split_into_steps()
+    }
+
+    /// A counting sort. Returns where each tap's pulses end.
+    fn sort_by_tap(&mut self, pulses: &[Pulse]) -> Vec<u32> {
+        let mut next = vec![0_u32; self.taps.len()];
+        self.placed.clear();
+        for pulse in pulses {
+            for (rail, tap) in self.taps.of_cell(pulse.instance) {
+                next[tap as usize] += 1;
+                let triangle = Triangle::of(pulse, pulse.charge_fc[rail as usize], self.axis);
+                self.placed.push((tap, triangle.sharpened()));
+            }
+        }
+        let mut count = 0;
+        for slot in &mut next {
+            count += std::mem::replace(slot, count);
+        }
+        self.by_tap.resize(count as usize, Triangle::default());
+        for &(tap, triangle) in &self.placed {
+            self.by_tap[next[tap as usize] as usize] = triangle;
+            next[tap as usize] += 1;
+        }
+        next
+    }
+
+    #[inline(always)]
+    fn sum<S: Simd>(&mut self, simd: S, ends: &[u32]) {
+        self.by_block.iter_mut().for_each(Vec::clear);
+        let (mut waveform, mut start) = (vec![[0.0; BLOCK]; self.by_block.len()], 0);
+        for (tap, &end) in (0..).zip(ends) {
+            let (mut first, mut last) = (usize::MAX, 0);
+            for triangle in &self.by_tap[std::mem::replace(&mut start, end as usize)..end as usize]
+            {
+                let blocks = triangle.add_to(simd, &mut waveform);
+                (first, last) = (first.min(blocks.start), last.max(blocks.end));
+            }
+            for (block, ma) in waveform[..last].iter_mut().enumerate().skip(first) {
+                let ma = std::mem::take(ma);
+                if f32x8::load_array(simd, ma).simd_ne(0.0).any_true() {
+                    self.by_block[block].push((tap, ma));
+                }
+            }
+        }
+    }
+
+    fn split_into_steps(&mut self) -> Load {
+        let room = BLOCK * self.by_block.iter().map(Vec::len).sum::<usize>();
+        self.by_step.resize(room.max(self.by_step.len()), Draw::default());
+        let (mut starts, mut total_ma, mut count) = (vec![0], Vec::new(), 0);
+        for step in 0..self.axis.steps {
+            let blocks = &self.by_block[step / BLOCK];
+            let (draws, mut used) = (&mut self.by_step[count..count + blocks.len()], 0);
+            for (tap, ma) in blocks {
+                let ma = ma[step % BLOCK];
+                draws[used] = Draw { tap: *tap, ma };
+                used += usize::from(ma.to_bits() << 1 != 0);
+            }
+            count += used;
+            starts.push(count as u32);
+        }
+        for blocks in &self.by_block {
+            let mut sums = [0.0; BLOCK];
+            for (_, ma) in blocks {
+                sums = std::array::from_fn(|step| sums[step] + ma[step]);
+            }
+            total_ma.extend(sums);
+        }
+        total_ma.truncate(self.axis.steps);
+        Load { starts, draws: self.by_step[..count].to_vec(), total_ma: widened(&total_ma) }
+    }
+}
+
+/// Gives back what pulses were sharpened for the midpoint rule, which their total does not pass.
+fn widened(ma: &[f32]) -> Vec<f32> {
+    let share = (STEPPING_VARIANCE - MEAN_VARIANCE) / 2.0;
+    let near = |step: usize| ma[step.saturating_sub(1)] + ma[(step + 1).min(ma.len() - 1)];
+    (0..ma.len()).map(|step| ma[step] + share * (near(step) - 2.0 * ma[step])).collect()
+}
+
+/// A pulse in steps, where step `s` lasts from `s` to `s + 1`. All of it is on the axis.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Triangle {
+    start: f32,
+    length: f32,
+    /// Its current, were it all in one step.
+    ma: f32,
+}
+
+impl Triangle {
+    #[inline]
+    pub fn of(pulse: &Pulse, charge_fc: f32, axis: TimeAxis) -> Self {
+        let (per_ps, steps) = (axis.step_ps.recip(), axis.steps as f32);
+        let start =
+            at_most(steps - 1.0, at_least(0.0, (pulse.start_ps - axis.start_ps) * per_ps + 0.5));
+        let length = at_most(steps - start, at_least(1e-3, pulse.duration_ps * per_ps));
+        Self { start, length, ma: charge_fc * per_ps }
+    }
+
+    /// Narrower by as much as stepping will widen it. A triangle's variance is its length squared
+    /// over 24.
+    #[inline]
+    pub(super) fn sharpened(self) -> Self {
+        let length = at_least(1e-6, self.length * self.length - 24.0 * STEPPING_VARIANCE).sqrt();
+        Self { start: self.start + (self.length - length) / 2.0, length, ..self }
+    }
+
+    /// The first step that it reaches, and its mean current in each from there.
+    pub fn means(self) -> (usize, impl Iterator<Item = f32>) {
+        let until = move |step: usize| {
+            let off_centre = ((step as f32 - self.start) / self.length - 0.5).clamp(-0.5, 0.5);
+            off_centre * (1.0 - off_centre.abs()) * (2.0 * self.ma)
+        };
+        let steps = self.start as usize..(self.start + self.length).ceil() as usize;
+        (steps.start, steps.map(move |step| until(step + 1) - until(step)))
+    }
+
+    /// Adds its mean current in each step, and gives the blocks that it reaches.
+    #[inline(always)]
+    pub(super) fn add_to<S: Simd>(self, simd: S, waveform: &mut [[f32; BLOCK]]) -> Range<usize> {
+        let (pace, steps) = (self.length.recip(), f32x8::from_fn(simd, |step| step as f32));
+        let last = ((self.start + self.length) as u32 as usize / BLOCK).min(waveform.len() - 1);
+        let blocks = self.start as u32 as usize / BLOCK..last + 1;
+        let mut edges = steps + ((blocks.start * BLOCK) as u32 as f32 - self.start);
+        for block in &mut waveform[blocks.clone()] {
+            let added = charge_until((edges + 1.0) * pace) - charge_until(edges * pace);
+            (f32x8::load_array_ref(simd, block) + added * (2.0 * self.ma)).store_array(block);
+            edges += BLOCK as f32;
+        }
+        blocks
+    }
+}
+
+/// Half the share of a triangle's charge that passes between its middle and `phase`.
+#[inline(always)]
+fn charge_until<S: Simd>(phase: f32x8<S>) -> f32x8<S> {
+    let off_centre = (phase - 0.5).max(-0.5).min(0.5);
+    off_centre - off_centre * off_centre.abs()
+}
+
+// One instruction each, where `f32::max` and `f32::min` take several.
+#[inline]
+fn at_least(least: f32, value: f32) -> f32 {
+    if value > least { value } else { least }
+}
+
+#[inline]
+fn at_most(most: f32, value: f32) -> f32 {
+    if value < most { value } else { most }
+}
