@@ -60,7 +60,7 @@ fn the_count_on_a_rail_follows_the_user_or_the_cap() {
     let one_each = count("--switches-per-rail 1");
     assert_eq!(count("--switches-per-rail 3"), 3.0 * one_each);
     assert!(count("--section-cells 8") > one_each);
-    assert!(count("--section-current 5uA") > one_each);
+    assert!(count("--section-current 10uA") > one_each);
 }
 
 #[test]

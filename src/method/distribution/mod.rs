@@ -91,18 +91,28 @@ fn distribute(
     places: Places,
     times: usize,
 ) -> Result<Vec<Wish>> {
-    let slacks_ps = problem.evaluator.timer.slacks(&problem.reference.factors);
+    let spares = spare_shares(problem);
     let rail_of = |gate: &Gate| problem.wiring.taps.get(gate.tap).rail;
     let by_rail = gates.par_chunk_by(|a, b| rail_of(a) == rail_of(b)).map(|gates| {
         let (id, ladder) = (rail_of(&gates[0]), problem.sizes.of(gates[0].polarity));
         let Some(span) = span(problem, id) else { return Ok(Vec::new()) };
         let level = ladder.nearest(ladder.ohm_um() / options.switch_resistance.0).max(1);
-        let rail = Rail::new(problem, options, gates, &slacks_ps, span, ladder.ohms(level), times)?;
+        let rail = Rail::new(problem, options, gates, &spares, span, ladder.ohms(level), times)?;
         let spots = places(&rail).into_iter().filter_map(|x| problem.wiring.spot(id, x as Dbu));
         Ok(spots.map(|spot| Wish { spot, width_um: ladder.width_um(level) }).collect())
     });
     let by_rail: Result<Vec<Vec<Wish>>> = by_rail.collect::<Vec<_>>().into_iter().collect();
     Ok(problem.complete(by_rail?.concat()))
+}
+
+/// For each cell, the share by which its worst path may slow before it is the longest. All cells
+/// of a path slow together, so each can count on only its own part of the slack.
+fn spare_shares(problem: &Problem) -> Vec<f64> {
+    let slacks_ps = problem.evaluator.timer.slacks(&problem.reference.factors);
+    let least_ps = slacks_ps.iter().copied().fold(f32::MAX, f32::min);
+    let clocks = problem.reference.timing.clocks.iter();
+    let critical_ps = clocks.map(|clock| clock.critical_ps).fold(1.0, f32::max);
+    slacks_ps.iter().map(|ps| f64::from((ps - least_ps) / critical_ps).min(1.0)).collect()
 }
 
 /// From the first place that a rail has for a switch to the last; `None` if it has none.
@@ -116,7 +126,7 @@ impl Rail {
         problem: &Problem,
         options: &MethodOptions,
         gates: &[Gate],
-        slacks_ps: &[f32],
+        spares: &[f64],
         span: Range<f64>,
         switch_ohms: f64,
         times: usize,
@@ -132,10 +142,11 @@ impl Rail {
         // Eq. 8: a gate's delay, times its growth per volt, times the volts lost along the rail.
         let volts_per_dbu = 1e-3 * rail_ma / count as f64 * evaluator.taps.ohms_per_dbu[tap.rail];
         let growth = problem.profile.device(tap.polarity).slowdown_per_volt * volts_per_dbu;
+        let delay_ps = |gate: &Gate| f64::from(evaluator.timer.delay_ps(gate.instance));
         let cell = |gate: &Gate| RailCell {
             x: gate.centre.x as f64,
-            weight: growth * f64::from(evaluator.timer.delay_ps(gate.instance)),
-            slack: f64::from(slacks_ps[gate.instance.index()].min(period_ps)),
+            weight: growth * delay_ps(gate),
+            slack: spares[gate.instance.index()] * delay_ps(gate),
             load: if options.section_current.is_some() { mean_ma(gate) } else { 1.0 },
         };
         let cells: Vec<RailCell> = gates.iter().map(cell).collect();
