@@ -17,6 +17,8 @@ pub struct Chain {
     pub module_ma: Vec<Vec<f32>>,
     /// Of all modules together, which may be less than their sum when cycles differ.
     pub total_ma: Vec<f32>,
+    /// For each module, the real network's voltage over the ladder's.
+    pub corrections: Vec<f32>,
 }
 
 impl Chain {
@@ -40,7 +42,11 @@ impl Chain {
 
     /// For each module, in each time step.
     pub fn volts(&self) -> Vec<Vec<f32>> {
-        self.solve(self.module_ma.clone())
+        let mut rows = self.solve(self.module_ma.clone());
+        for (row, correction) in rows.iter_mut().zip(&self.corrections) {
+            row.iter_mut().for_each(|volts| *volts *= correction);
+        }
+        rows
     }
 
     /// Turns each module's milliamps into its volts, column by column.

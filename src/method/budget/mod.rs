@@ -16,45 +16,68 @@ use self::chain::Chain;
 use self::paths::{BudgetedPath, Stage};
 use super::options::{MethodOptions, SwitchPattern};
 use super::problem::Problem;
-use super::sizes::Wish;
+use super::sizes::{Bank, Wish};
 use super::wiring::Spot;
-use super::{Method, Proposal, array, demand, distribution, scale_together};
+use super::{Method, Proposal, array, demand, distribution};
 use crate::base::geometry::Dbu;
 use crate::base::ids::Id;
-use crate::base::message::Result;
 use crate::design::grid::RailId;
 use crate::design::model::InstanceId;
 use crate::design::technology::Polarity;
 use crate::network::circuit::Node;
 use crate::network::load::Draw;
 
-pub const DELAY_BUDGET: Method =
-    Method { name: "delay-budget", propose: by_delay_budget, fit: scale_together };
+pub const DELAY_BUDGET: Method = Method {
+    name: "delay-budget",
+    propose: |problem, options| Ok(by_delay_budget(problem, options)),
+    fit: |problem, options, proposal| fit(problem, proposal, || by_delay_budget(problem, options)),
+};
 pub const PEAK_CURRENT: Method = Method {
     name: "peak-current",
     propose: |problem, options| Ok(by_frames(problem, options, 1)),
-    fit: scale_together,
+    fit: |problem, options, proposal| fit(problem, proposal, || by_frames(problem, options, 1)),
 };
 pub const TIME_FRAME: Method = Method {
     name: "time-frame",
     propose: |problem, options| Ok(by_frames(problem, options, options.time_frames)),
-    fit: scale_together,
+    fit: |problem, options, proposal| {
+        fit(problem, proposal, || by_frames(problem, options, options.time_frames))
+    },
 };
 
 /// Speeding up the longest paths makes others the longest, so they are chosen again this often.
 const MOST_PATH_SETS: usize = 32;
+/// How often `delay-budget` corrects its ladders by the evaluator, and sizes again.
+const CORRECTIONS: usize = 2;
+/// A module that the ladder misjudges by more is moved by its neighbours, not by its own switch.
+const MOST_CORRECTION: f32 = 4.0;
 
-fn by_delay_budget(problem: &Problem, options: &MethodOptions) -> Result<Proposal> {
-    let (modules, mut chains) = Modules::new(problem, options);
-    let limit_v = problem.evaluator.limits.bounce.0 as f32;
-    chains.par_iter_mut().for_each(|chain| chain.hold_to(limit_v, Chain::peak_volts));
-    for _ in 0..MOST_PATH_SETS {
-        let paths = modules.longest_paths(problem, &chains, options.paths);
-        if paths::hold_to_budgets(&mut chains, &paths, options.sizing_step as f32) == 0 {
-            break;
-        }
+/// Legalization moves cells to other modules, so a layout that failed is sized anew.
+fn fit(problem: &Problem, proposal: &mut Proposal, size: impl Fn() -> Proposal) -> Vec<Bank> {
+    if problem.failed.is_some() {
+        proposal.wishes = problem.complete(size().wishes);
     }
-    Ok(modules.proposal(problem, &chains))
+    super::fit::fit(problem, &proposal.wishes).banks
+}
+
+fn by_delay_budget(problem: &Problem, options: &MethodOptions) -> Proposal {
+    let (modules, mut smallest) = Modules::new(problem, options);
+    let size = |mut chains: Vec<Chain>| {
+        let limit_v = problem.evaluator.limits.bounce.0 as f32;
+        chains.par_iter_mut().for_each(|chain| chain.hold_to(limit_v, Chain::peak_volts));
+        for _ in 0..MOST_PATH_SETS {
+            let paths = modules.longest_paths(problem, &chains, options.paths);
+            if paths::hold_to_budgets(&mut chains, &paths, options.sizing_step as f32) == 0 {
+                break;
+            }
+        }
+        chains
+    };
+    for _ in 0..CORRECTIONS {
+        let corrections = modules.corrections(problem, &size(smallest.clone()));
+        smallest.iter_mut().zip(corrections).for_each(|(chain, own)| chain.corrections = own);
+    }
+    modules.proposal(problem, &size(smallest))
 }
 
 fn by_frames(problem: &Problem, options: &MethodOptions, count: usize) -> Proposal {
@@ -102,6 +125,7 @@ impl Modules {
             link_kohms: spots.windows(2).map(|pair| link(pair) as f32).collect(),
             module_ma: vec![vec![0.0; steps]; spots.len()],
             total_ma: vec![0.0; steps],
+            corrections: vec![1.0; spots.len()],
         };
         let module_of = |draw: &Draw| self.of_tap[draw.tap as usize].map_or(0, |(_, at)| at);
         let raise = |highest: &mut f32, draws: &[Draw]| {
@@ -119,6 +143,25 @@ impl Modules {
             }
         }
         chain
+    }
+
+    /// A ladder has no capacitance, no feeders and no rail within a module. These make each module's
+    /// peak the bounce that the evaluator finds with the same switches.
+    fn corrections(&self, problem: &Problem, chains: &[Chain]) -> Vec<Vec<f32>> {
+        let wishes = problem.complete(self.proposal(problem, chains).wishes);
+        let trial = problem.try_circuit(problem.circuit_of_wishes(&wishes));
+        let mut added: Vec<_> = self.spots.iter().map(|spots| vec![0.0_f32; spots.len()]).collect();
+        for (tap, volts) in problem.evaluator.added_volts(&trial.peaks, &problem.reference) {
+            if let Some((chain, module)) = self.of_tap[tap as usize] {
+                added[chain][module] = added[chain][module].max(volts);
+            }
+        }
+        let of_chain = |(chain, added): (&Chain, Vec<f32>)| {
+            let modules = chain.corrections.iter().zip(chain.peak_volts()).zip(added);
+            let corrected = modules.map(|((old, own), real)| old * real / own.max(1e-9));
+            corrected.map(|new| new.clamp(MOST_CORRECTION.recip(), MOST_CORRECTION)).collect()
+        };
+        chains.iter().zip(added).map(of_chain).collect()
     }
 
     /// Each instance's delay over its nominal delay, by the chains' voltages alone.
