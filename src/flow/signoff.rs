@@ -148,7 +148,7 @@ impl Rounds<'_> {
             // Switches push cells onto other rails and paths, so sizing goes on from the real layout.
             let Attempt { measured, fresh, .. } = attempt;
             let Model { design, evaluator, .. } = &measured.model;
-            let setting = Setting { design, evaluator, ..bare.clone() };
+            let setting = Setting { timed: design, evaluator, ..bare.clone() };
             self.workshop.context.progress.stage("simulate");
             let mut problem = Problem::resume(&setting, lessons);
             problem.learn(

@@ -126,7 +126,17 @@ impl<'a> Workshop<'a> {
         );
         let spare_area = MOST_OF_FREE_SITES * free_area(design);
         let sizes = Sizes::new(&self.family);
-        Setting { design, grid, profile, supply: *supply, evaluator, wiring, sizes, spare_area }
+        Setting {
+            design,
+            grid,
+            profile,
+            supply: *supply,
+            evaluator,
+            timed: design,
+            wiring,
+            sizes,
+            spare_area,
+        }
     }
 }
 

@@ -59,12 +59,15 @@ pub struct Group {
 /// What stays the same while cycles are learnt.
 #[derive(Clone)]
 pub struct Setting<'a> {
-    /// Legalized and rewired: with no switch at first, then as the last layout has it.
+    /// Legalized and rewired, with no switch yet.
     pub design: &'a Design,
     pub grid: &'a PowerGrid,
     pub profile: &'a Profile,
     pub supply: Volts,
+    /// That of `design` at first, then that of the last layout.
     pub evaluator: &'a Evaluator,
+    /// The design that the evaluator's timer knows.
+    pub timed: &'a Design,
     pub wiring: Wiring<'a>,
     pub sizes: Sizes,
     /// In square database units.

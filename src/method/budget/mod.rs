@@ -194,7 +194,7 @@ impl Modules {
                 Some(Stage { chain, module, steps, ps_per_volt: per_volt * delay_ps })
             })
         };
-        let paths = evaluator.timer.longest_paths(problem.design, &factors, count);
+        let paths = evaluator.timer.longest_paths(problem.timed, &factors, count);
         let budgeted = paths.into_iter().map(|path| {
             let gain = |&(instance, ps): &(InstanceId, f32)| ps * (own[instance.index()] - 1.0);
             let ungated_ps = path.critical_ps - path.stages.iter().map(gain).sum::<f32>();
