@@ -9,6 +9,7 @@ mod order;
 pub mod pulse;
 mod recorded;
 pub mod replay;
+mod settle;
 mod simulate;
 mod stimulus;
 #[cfg(test)]

@@ -283,6 +283,16 @@ fn loops_and_shared_buses_simulate() {
 }
 
 #[test]
+fn a_chain_of_inverters_wakes_in_waves() {
+    let case =
+        Case::busy("a INV_X1 A=in Y=p\nb INV_X1 A=p Y=q\nc INV_X1 A=q Y=r\nd INV_X1 A=r Y=out");
+    let after = |from_ps| case.currents.settling_fc(|_| Some(true), true, from_ps);
+    // All four fall, then three rise, two fall and one rises. The last takes 3 fC, the others 2.
+    assert_eq!([0.0, 10.0, 25.0, 40.0].map(after), [24.0, 15.0, 5.5, 0.0]);
+    assert_eq!(case.currents.settling_fc(|_| None, true, 0.0), 0.0);
+}
+
+#[test]
 fn activity_is_the_chance_of_a_change() {
     let case = Case::with("u INV_X1 A=in Y=out", &Stimulus::default()).unwrap();
     assert!((360..440).contains(&case.active("u", 2000)));

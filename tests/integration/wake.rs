@@ -69,6 +69,18 @@ fn the_limits_choose_the_style_and_say_what_is_possible() {
 }
 
 #[test]
+fn logic_that_settles_after_the_rails_costs_energy() {
+    let folder = Folder::with_fixtures();
+    let quick = report(&folder, "");
+    // Switches that saturate this early take far longer than the logic does.
+    folder.write("weak.toml", "[footer]\nsaturation_ma_per_um = 0.001");
+    let slow = folder.analyze(DESIGN, &format!("--cycles 8 {ROOMY} --tech weak.toml"));
+    assert!(figure(&slow, "wake.settle_ns") > 2.0 * figure(&slow, "timing.nominal_ns"));
+    let ratio = figure(&quick, "wake.energy_pj") / figure(&slow, "wake.energy_pj");
+    assert!((1.02..3.0).contains(&ratio), "{ratio}");
+}
+
+#[test]
 fn a_daisy_has_no_count_of_chains() {
     Folder::with_fixtures().insert(DESIGN, "--control daisy --chains 3").exits(2).says("--chains");
 }

@@ -17,10 +17,11 @@ use crate::design::profile::Profile;
 use crate::design::switches::{RecyclerCell, SwitchCell, SwitchFamily};
 use crate::design::technology::Polarity;
 use crate::network::circuit::{Circuit, Node};
+use crate::network::evaluator::Evaluator;
 use crate::network::measurement::{Measurement, Model};
 use crate::network::taps::Taps;
 
-/// The charge of a full swing, the logic's settling included, over that of the quiet cells'
+/// The charge of a full swing, with the logic that settles during it, over that of the quiet cells'
 /// capacitance. From transistor-level wake-ups: gates lose capacitance as their supply collapses.
 const SWING_PER_QUIET: f64 = 0.85;
 /// A switch's two control inverters, as microns of footer gate.
@@ -31,7 +32,7 @@ const PULSE_ROUNDS: usize = 3;
 pub struct SleepCycle {
     /// Without recycling.
     pub plain: WakeUp,
-    /// The rails' swing and the switches' control, without recycling.
+    /// The rails' swing, the logic's settling and the switches' control, without recycling.
     pub energy_fj: f64,
     /// What leaks past the switches in sleep, where there are both footers and headers.
     pub bypass_ma: f64,
@@ -79,6 +80,9 @@ impl SleepCycle {
         let drives = schedule::of_layout(gated, cells);
         let plain = WakeUp::from_level(&islands, &drives, supply_v, supply_v);
         let pools = Pool::all(&islands, &ends);
+        let swing_ps =
+            (rails_ff[0] + rails_ff[1]) * supply_v / plain.peak_ma.max(f64::MIN_POSITIVE);
+        let late_ff = late_logic_fc(&model.evaluator, rails_ff[0] > 0.0, swing_ps) / supply_v;
         let rest = rails_ff.iter().all(|&ff| ff > 0.0).then(|| {
             let switches_ma = cells.iter().map(|cell| cell.off_current.milli()).sum();
             Leaks::of(&model.evaluator, &profile.logic, supply_v, switches_ma)
@@ -86,10 +90,12 @@ impl SleepCycle {
         });
         let recycled = rest.filter(|_| !pools.is_empty()).map(|rest| {
             let sharing = Sharing { islands: &islands, pools: &pools, drives: &drives, supply_v };
-            sharing.run(&links, plain.time_ps, economy(model, profile, &links, rails_ff, rest))
+            let economy = Economy { rails_ff, late_ff, ..costs(model, profile, &links, rest) };
+            sharing.run(&links, plain.time_ps, economy)
         });
         let reach = rest.map_or(1.0, |rest| rest.reach);
-        let swung_ff = reach * (rails_ff[0] + rails_ff[1]) + control_ff(measured, profile);
+        let swung_ff =
+            reach * (rails_ff[0] + rails_ff[1]) + late_ff + control_ff(measured, profile);
         let recyclers_ma = recycled.as_ref().map_or(0.0, |recycled| recycled.economy.leakage_ma);
         let bypass_ma = rest.map_or(0.0, |rest| rest.bypass_ma) + recyclers_ma;
         Self { plain, energy_fj: swung_ff * supply_v.powi(2), bypass_ma, recycled }
@@ -114,6 +120,14 @@ pub fn swinging_ff<'a>(
 
 fn tap_ff(taps: &Taps) -> impl Iterator<Item = f64> {
     taps.capacitance_ff.iter().map(|&ff| SWING_PER_QUIET * f64::from(ff))
+}
+
+/// What the logic switches once the rails are up. Until then it settles with them, for no more than
+/// the swing's own charge. Inputs are held high if there are footers, and else low.
+fn late_logic_fc(evaluator: &Evaluator, has_footers: bool, swing_ps: f64) -> f64 {
+    let asleep =
+        |cell| evaluator.taps.of_cell(cell).next().map(|(rail, _)| rail == Polarity::Ground);
+    evaluator.currents.settling_fc(asleep, has_footers, swing_ps)
 }
 
 /// The length of a net through cells in rows: a trunk, and a branch along each row.
@@ -157,14 +171,8 @@ fn link<'a>(model: &Model, family: &'a SwitchFamily, instance: InstanceId) -> Op
     Some(Link { cell, taps: [ground?, power?], at })
 }
 
-/// With no charge shared yet.
-fn economy(
-    model: &Model,
-    profile: &Profile,
-    links: &[Link],
-    rails_ff: [f64; 2],
-    rest: Rest,
-) -> Economy {
+/// All of an economy that needs no network.
+fn costs(model: &Model, profile: &Profile, links: &[Link], rest: Rest) -> Economy {
     let (evaluator, supply_v) = (&model.evaluator, model.supply.0);
     let mut logic_leakage_ma = [0.0; 2];
     for cell in evaluator.taps.cells() {
@@ -179,12 +187,11 @@ fn economy(
     Economy {
         supply_v,
         rest,
-        rails_ff,
         logic_leakage_ma,
-        shared_ff: [0.0; 2],
         drain_ff: sum(|cell| cell.drain_capacitance.femto()),
         control_ff: gates_ff + wire.0 * profile.signal_wire.ff_per_um,
         leakage_ma: sum(|cell| cell.off_current.milli()),
+        ..Economy::default()
     }
 }
 

@@ -16,7 +16,7 @@ const REVERSED: f64 = 1.0 / 3.0;
 const ASLEEP: f64 = 0.8;
 
 /// Voltages are shares of the supply.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 pub struct Rest {
     /// How far each rail drifts, from a half to all the way.
     pub reach: f64,
