@@ -1,4 +1,4 @@
-"""Checks rowgate's figures against ngspice and OpenSTA, and prints the tables of docs/accuracy.md.
+"""Checks rowgate's figures against ngspice, OpenSTA and KLayout, for docs/accuracy.md.
 
 A figure out of its bounds is printed in bold, and makes the exit status 1.
 """
@@ -10,14 +10,22 @@ import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
-from . import average, bounce, devices, plot, sleep
+from . import average, bounce, derates, devices, plot, sleep, supplies
 from .corpus import Corpus
 from .table import Table
 
-PARTS = ("network", "transistors", "wake", "recycling", "average", "stock")
+PARTS = ("network", "transistors", "wake", "recycling", "average", "derates", "supplies", "stock")
 NETWORKS = ["nangate45/c880", "nangate45/gcd", "sky130hd/c432"]
 SMALL = [f"nangate45/{name}" for name in ("alu74181", "c432", "c880", "gcd")]
-AVERAGED = [*SMALL, "sky130hd/c432", "sky130hd/gcd", "ihp-sg13g2/gcd", "asap7/gcd"]
+GCDS = [f"{platform}/gcd" for platform in ("nangate45", "sky130hd", "ihp-sg13g2", "asap7")]
+TIMED = [*SMALL, "sky130hd/c432", *GCDS[1:]]
+
+
+def has(program: str, part: str) -> bool:
+    found = shutil.which(program) is not None
+    if not found:
+        print(f"Skipped, as `{program}` is not on the path: {part}.\n")
+    return found
 
 
 def tables(corpus: Corpus, parts: list[str], quick: bool, picture: Path | None) -> Iterator[Table]:
@@ -37,10 +45,16 @@ def tables(corpus: Corpus, parts: list[str], quick: bool, picture: Path | None) 
         yield sleep.wake_ups(corpus, matched, cases)
     if "recycling" in parts:
         yield sleep.recycling(corpus, matched, SMALL[:1] if quick else SMALL)
-    if "average" in parts and shutil.which("openroad") is None:
-        print("Average current is left out: `openroad` is not on the path.\n")
-    elif "average" in parts:
-        yield average.currents(corpus, AVERAGED)
+    timed = NETWORKS if quick else TIMED
+    if "average" in parts and has("openroad", "average current"):
+        yield average.currents(corpus, timed)
+    if "derates" in parts:
+        yield derates.on_netlists(corpus, timed)
+    if "derates" in parts and has("openroad", "derates on the layout"):
+        yield derates.on_layouts(corpus, timed)
+    if "supplies" in parts:
+        styled = [(design, style) for design in GCDS for style in supplies.STYLES]
+        yield supplies.extracted(corpus, styled[:3] if quick else styled)
     if "stock" in parts:
         yield bounce.transistors(corpus, devices.stock(pdk), cases)[0]
 
@@ -51,7 +65,7 @@ def main() -> int:
     add("rowgate", type=Path, help="the binary")
     add("--corpus", type=Path, default=Path("../shared"))
     add("--only", choices=PARTS, action="append", help="a part to run; all but `stock` by default")
-    add("--quick", action="store_true", help="simulate one design's transistors, not eight")
+    add("--quick", action="store_true", help="fewer designs, and one at transistor level")
     add("--plot", type=Path, metavar="SVG", help="draw predicted against simulated bounce")
     add("--keep", type=Path, metavar="FOLDER", help="leave the layouts and decks here")
     add("--flags", default="", help="more flags for every `rowgate insert`")

@@ -6,40 +6,59 @@ of release 3.
 """
 
 import re
-import subprocess
+from pathlib import Path
 
-from .corpus import Corpus
+from . import opensta
+from .corpus import Corpus, Gated
 from .table import Table
 
-NO_WIRES = "[signal_wire]\nff_per_um = 1e-9\n"
+# A register's state, spelt with both of its outputs.
+BOTH_OUTPUTS = re.compile(r"(?<![\w!])(!Q)\s*&\s*Q_?N\b|(?<![\w!])(Q)\s*&\s*!Q_?N\b")
+
+INTERNAL_POWER = re.compile(r"internal_power\s*\(\s*\)\s*\{(?:[^{}]++|\{[^{}]*+\})*+\}")
 
 
 def currents(corpus: Corpus, designs: list[str]) -> Table:
-    table = Table("Average current", ("Design", "Ours, mA", "OpenSTA, mA", "Error"))
-    profile = corpus.scratch / "no-wires.toml"
-    profile.write_text(NO_WIRES)
+    header = ("Design", "Ours, mA", "OpenSTA, mA", "Error", "With the library as shipped")
+    table = Table("Average current", header)
     for design in designs:
-        flags = (f"--tech={profile}", "--emit=saif")
-        gated = corpus.insert(design, "average", *flags)
-        lefs = [*sorted(corpus.pdk(design).glob("*.lef")), gated.file("cells.lef")]
-        libraries = [*corpus.libraries(design), gated.file("cells.lib")]
-        script = "".join(f"read_lef {{{file}}}\n" for file in lefs)
-        script += "".join(f"read_liberty {{{file}}}\n" for file in libraries)
-        script += f"""read_def {{{gated.file("def")}}}
-            source {{{corpus.sdc(design)}}}
-            read_saif -scope [[ord::get_db_block] getName] {{{gated.file("saif")}}}
-            report_power -digits 5
-            """
-        gated.file("tcl").write_text(script)
-        command = ["openroad", "-exit", str(gated.file("tcl"))]
-        output = subprocess.run(command, capture_output=True, text=True, check=True).stdout
-        total = re.search(r"^Total\s+(\S+)\s+(\S+)", output, re.MULTILINE)
-        supply = re.search(r"nom_voltage\s*:\s*([\d.]+)", gated.read("cells.lib"))
-        if total is None or supply is None:
-            raise RuntimeError(f"OpenSTA reported no power for {design}:\n{output[-1500:]}")
-        theirs = 1e3 * (float(total[1]) + float(total[2])) / float(supply[1])
+        gated, shipped = corpus.without_wires(design), corpus.libraries(design)
+        restated = [restate(library, corpus.scratch) for library in shipped]
         ours = gated.figure("current.average_ma")
-        table.rows.append(
-            (design, f"{ours:.3f}", f"{theirs:.3f}", table.error(ours, theirs, -20, 20))
-        )
+        theirs, raw = (dynamic_ma(corpus, design, gated, each) for each in (restated, shipped))
+        error, raw_error = table.error(ours, theirs, -20, 20), f"{100 * (ours / raw - 1):+.1f}%"
+        table.rows.append((design, f"{ours:.3f}", f"{theirs:.3f}", error, raw_error))
     return table
+
+
+def restate(library: Path, folder: Path) -> Path:
+    """A copy that means the same, without two spellings that OpenSTA miscounts.
+
+    It takes the pins of a condition as independent, so to it `Q & !QN` holds half as often as `Q`.
+    And it adds an input's table for no state to those for its states, which that one summarizes.
+    """
+    copy = opensta.plain_copy(library, folder)
+    text = BOTH_OUTPUTS.sub(r"\1\2", copy.read_text(encoding="latin-1"))
+    pins = re.split(r"(?=\bpin\s*\()", text)
+    copy.write_text("".join(map(without_summary, pins)), encoding="latin-1")
+    return copy
+
+
+def without_summary(pin: str) -> str:
+    own = [group for group in INTERNAL_POWER.findall(pin) if "related_pin" not in group]
+    summaries = [group for group in own if not re.search(r"\bwhen\s*:", group)]
+    for summary in summaries if len(summaries) < len(own) else []:
+        pin = pin.replace(summary, "")
+    return pin
+
+
+def dynamic_ma(corpus: Corpus, design: str, gated: Gated, libraries: list[Path]) -> float:
+    commands = f"""read_saif -scope [[ord::get_db_block] getName] {{{gated.file("saif")}}}
+        report_power -digits 5
+        """
+    output = opensta.on_layout(corpus, design, gated, libraries, commands)
+    total = re.search(r"^Total\s+(\S+)\s+(\S+)", output, re.MULTILINE)
+    supply = re.search(r"nom_voltage\s*:\s*([\d.]+)", gated.read("cells.lib"))
+    if total is None or supply is None:
+        raise RuntimeError(f"OpenSTA reported no power for {design}:\n{output[-1500:]}")
+    return 1e3 * (float(total[1]) + float(total[2])) / float(supply[1])

@@ -21,7 +21,7 @@ class Point:
 def networks(corpus: Corpus, designs: list[str]) -> Table:
     table = Table("Network", ("Design", "Report, mV", "ngspice, mV", "Error"))
     for design in designs:
-        gated = corpus.insert(design, "network", "--emit=spice")
+        gated = corpus.plain(design)
         ours, theirs = gated.figure("bounce.peak_mv"), ngspice.run(gated.read("sp"))["peak_mv"]
         table.rows.append(
             (design, f"{ours:.1f}", f"{theirs:.1f}", table.error(ours, theirs, -3, 3))

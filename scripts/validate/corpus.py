@@ -23,9 +23,12 @@ class Gated:
     def file(self, suffix: str) -> Path:
         return Path(f"{self.stem}.{suffix}")
 
+    def report(self) -> dict[str, Any]:
+        return dict(json.loads(self.read("json")))
+
     def figure(self, key: str) -> float:
         """The number at a dotted key of the report."""
-        found: Any = json.loads(self.read("json"))
+        found: Any = self.report()
         for part in key.split("."):
             found = found[part]
         return float(found)
@@ -43,11 +46,23 @@ class Corpus:
         """`design` is a platform and a name, such as `nangate45/gcd`."""
         return self.folder / "pdk" / design.split("/")[0]
 
+    def lefs(self, design: str) -> list[Path]:
+        return sorted(self.pdk(design).glob("*.lef"))
+
     def libraries(self, design: str) -> list[Path]:
         return sorted(self.pdk(design).glob("*.lib*"))
 
     def sdc(self, design: str) -> Path:
         return self.folder / "designs" / f"{design}.sdc"
+
+    def plain(self, design: str) -> Gated:
+        return self.insert(design, "plain", "--emit=spice,verilog,derate")
+
+    def without_wires(self, design: str) -> Gated:
+        """For a tool that is given none."""
+        profile = self.scratch / "no-wires.toml"
+        profile.write_text("[signal_wire]\nff_per_um = 1e-9\nohm_per_um = 1e-9\n")
+        return self.insert(design, "no-wires", f"--tech={profile}", "--emit=saif")
 
     def transistors(self, design: str, gate: str, devices: Devices) -> Gated:
         """With the transistor-level decks."""
@@ -60,7 +75,7 @@ class Corpus:
             return gated
         placed = next((self.folder / "designs").glob(f"{design}.def*"))
         command = [str(self.rowgate), "insert", str(placed), "-o", str(gated.file("def"))]
-        command += [f"--lef={lef}" for lef in sorted(self.pdk(design).glob("*.lef"))]
+        command += [f"--lef={lef}" for lef in self.lefs(design)]
         command += [f"--lib={library}" for library in self.libraries(design)]
         command += [f"--sdc={self.sdc(design)}", *flags, *self.flags]
         done = subprocess.run(command, capture_output=True, text=True, check=False)

@@ -25,13 +25,24 @@ def wake_ups(corpus: Corpus, devices: Devices, cases: list[tuple[str, str]]) -> 
 
 
 def recycling(corpus: Corpus, devices: Devices, designs: list[str]) -> Table:
-    header = ("Design", "Sleep, ns", "Saving: ours", "ngspice", "Points apart")
-    table = Table("Recycling", header)
+    compared = ("Saved, pJ", "Saving", "Points apart", "Asleep, nW", "Error")
+    table = Table("Recycling, ours / ngspice", ("Design", "Sleep, us", *compared))
     for design in designs:
-        gated = corpus.insert(design, "recycle", "--recycle", "--emit=spice", *devices.flags())
-        ours = gated.figure("recycling.saving_pct")
-        theirs = ngspice.run(gated.read("recycle.sp"))["saving_pct"]
-        apart = table.bounded(f"{ours - theirs:+.1f}", abs(ours - theirs) <= 8)
-        sleep_ns = f"{gated.figure('recycling.sleep_ns'):.0f}"
-        table.rows.append((design.split("/")[1], sleep_ns, f"{ours:.1f}%", f"{theirs:.1f}%", apart))
+        flags = ("--recycle", "--emit=spice", *devices.flags())
+        gated = corpus.insert(design, f"recycle-{devices.name}", *flags)
+        found = ngspice.run(gated.read("recycle.sp"))
+        saving, simulated = gated.figure("recycling.saving_pct"), found["saving_pct"]
+        ours_nw = gated.figure("leakage.sleep_nw")
+        theirs_nw = ngspice.run(gated.read("wake.sp"))["sleep_nw"]
+        table.rows.append(
+            (
+                design.split("/")[1],
+                f"{gated.figure('recycling.sleep_ns') / 1e3:.2f}",
+                f"{gated.figure('recycling.saving_pj'):.3f} / {found['saving_pj']:.3f}",
+                f"{saving:.1f}% / {simulated:.1f}%",
+                table.apart(saving, simulated, 8),
+                f"{ours_nw:.0f} / {theirs_nw:.0f}",
+                table.error(ours_nw, theirs_nw, -50, 100),
+            )
+        )
     return table

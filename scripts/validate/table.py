@@ -18,6 +18,9 @@ class Table:
         error = 100 * (ours / theirs - 1)
         return self.bounded(f"{error:+.1f}%", least_pct <= error <= most_pct)
 
+    def apart(self, ours: float, theirs: float, most: float) -> str:
+        return self.bounded(f"{ours - theirs:+.2f}", abs(ours - theirs) <= most)
+
     def markdown(self) -> str:
         lines = [self.header, ("---",) * len(self.header), *self.rows]
         return f"## {self.title}\n\n" + "".join(f"| {' | '.join(line)} |\n" for line in lines)
