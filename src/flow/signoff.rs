@@ -177,14 +177,15 @@ impl Rounds<'_> {
 
         let (plan, control) = sleep::plan(context, problem, &banks)?;
         let mut warnings = self.warnings.clone();
-        let (layout, design) = match self.workshop.lay_out(&plan, &control, &mut warnings) {
-            // Free sites can be too scattered to use. A layout that misses a limit tells more than none.
-            Err(error) if ["too-full", "no-room"].contains(&error.code) && can_retry => {
-                problem.room = ROOM_AFTER_OVERFLOW * problem.sizes.area(&banks);
-                return self.attempt(problem);
-            }
-            result => result?,
-        };
+        let (layout, design) =
+            match self.workshop.lay_out(&plan, &control, Some(problem.setting), &mut warnings) {
+                // Free sites can be too scattered to use. A layout that misses a limit tells more than none.
+                Err(error) if ["too-full", "no-room"].contains(&error.code) && can_retry => {
+                    problem.room = ROOM_AFTER_OVERFLOW * problem.sizes.area(&banks);
+                    return self.attempt(problem);
+                }
+                result => result?,
+            };
         let measured = measure(context, design, &mut warnings)?;
         let fresh = fresh_samples(&measured, self.sampling, self.done - 1);
         let usages = fresh.iter().map(|sample| sample.verdict.usage);

@@ -133,7 +133,9 @@ fn the_problem_predicts_what_its_layout_measures() {
     with_problem("multiplier6", 16, |workshop, problem| {
         let banks = fit::fit(problem, &even_wishes(problem, 1.0)).banks;
         let (plan, mut warnings) = (problem.sizes.plan(&banks), Warnings::default());
-        let (_, design) = workshop.lay_out(&plan, &Default::default(), &mut warnings).unwrap();
+        let (_, design) = workshop
+            .lay_out(&plan, &Default::default(), Some(problem.setting), &mut warnings)
+            .unwrap();
         let measured =
             measure(workshop.context, design, &mut warnings).unwrap().sample.verdict.usage;
         let error = measured.with(problem.try_banks(&banks).usage, |a, b| (a - b).abs());

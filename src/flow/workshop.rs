@@ -88,11 +88,19 @@ impl<'a> Workshop<'a> {
         &self,
         plan: &Plan,
         control: &ControlStyle,
+        bare: Option<&Setting>,
         warnings: &mut Warnings,
     ) -> Result<(Layout, Design)> {
         self.context.progress.stage("lay out");
-        let edits =
-            layout::realize(&self.design, &self.prepared, &self.family, plan, control, warnings)?;
+        let edits = layout::realize(
+            &self.design,
+            &self.prepared,
+            &self.family,
+            plan,
+            control,
+            bare,
+            warnings,
+        )?;
         self.context.progress.stage("read back");
         let source =
             Source::new("the gated design", emit::def::render(&self.def, &self.design, &edits));
@@ -102,8 +110,12 @@ impl<'a> Workshop<'a> {
 
     /// The design legalized and rewired, with no switch yet.
     pub fn bare_model(&self) -> Result<Model> {
-        let (_, design) =
-            self.lay_out(&Plan::default(), &ControlStyle::default(), &mut Warnings::default())?;
+        let (_, design) = self.lay_out(
+            &Plan::default(),
+            &ControlStyle::default(),
+            None,
+            &mut Warnings::default(),
+        )?;
         let grid = PowerGrid::of(&design);
         // The final layout's model gives the same warnings, with its own figures.
         self.context.model(design, grid, &self.rails, &mut Warnings::default())

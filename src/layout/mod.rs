@@ -23,6 +23,7 @@ mod stitch;
 mod tests;
 mod ties;
 mod undo;
+mod urgency;
 mod vias;
 mod wires;
 

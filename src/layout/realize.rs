@@ -8,7 +8,7 @@ use super::rooms::side_of;
 use super::seat::{Seat, Seating, Wish};
 use super::signals::{Controlled, STEMS, Signals};
 use super::stance::master_of;
-use super::{Prepared, advice};
+use super::{Prepared, advice, urgency};
 use crate::base::geometry::{Dbu, Orient, Place, Point, Rect};
 use crate::base::message::{Error, Result, Warnings};
 use crate::design::control::ControlStyle;
@@ -17,16 +17,19 @@ use crate::design::model::{Design, RowId};
 use crate::design::switches::{SwitchCell, SwitchFamily};
 use crate::design::technology::{Direction, MasterId, Polarity, Shape};
 use crate::method::plan::Plan;
+use crate::method::problem::Setting;
 use crate::network::feed::Room;
 
 /// `design` is the one that was prepared. An empty plan gives it rewired and legalized. The edits
 /// include `prepared.edits`, and their new instances are in the order of the plan, switches first.
+/// `bare`, the design timed with no switches, tells which cells had better not move.
 pub fn realize(
     design: &Design,
     prepared: &Prepared,
     family: &SwitchFamily,
     plan: &Plan,
     style: &ControlStyle,
+    bare: Option<&Setting>,
     warnings: &mut Warnings,
 ) -> Result<Edits> {
     let wiring = &prepared.wiring;
@@ -51,9 +54,12 @@ pub fn realize(
     signals.wire_switches(switches, style)?;
     signals.wire_recyclers(recyclers)?;
 
+    let weights = &bare.map_or(Vec::new(), |bare| urgency::weights(design, bare, &outlines));
     let meets_one_net = |outline| binder.is_consistent(outline);
-    let legalized =
-        legalize(design, &Request { obstacles: &outlines, tall_may_stand: Some(&meets_one_net) })?;
+    let legalized = legalize(
+        design,
+        &Request { obstacles: &outlines, tall_may_stand: Some(&meets_one_net), weights },
+    )?;
     if !plan.switches.is_empty() && !legalized.removed_fillers.is_empty() {
         warnings.add(
             "fillers-removed",

@@ -50,6 +50,7 @@ pub struct Seat {
     /// The site nearest to `home`, were the segment endless.
     pub goal: Dbu,
     pub home: Point,
+    pub weight: Dbu,
 }
 
 impl Seat {
@@ -222,9 +223,9 @@ impl Segment {
 
     /// A seat for `cells[index]` at its goal.
     pub fn seat(&self, cells: &[Cell], index: usize) -> Seat {
-        let Cell { home, width, .. } = cells[index];
+        let Cell { home, width, weight, .. } = cells[index];
         let goal = self.snap(home.x);
-        Seat { cell: index, x: goal, width: self.whole_sites(width), goal, home }
+        Seat { cell: index, x: goal, width: self.whole_sites(width), goal, home, weight }
     }
 
     /// The free width to the left of seat `index`, or at the right end.

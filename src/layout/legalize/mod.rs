@@ -21,7 +21,7 @@ mod tests;
 use rayon::prelude::*;
 
 use crate::base::geometry::{Dbu, Orient, Place, Point, Rect};
-use crate::base::ids::IdVec;
+use crate::base::ids::{Id, IdVec};
 use crate::base::index::RectIndex;
 use crate::base::message::{Error, Result};
 use crate::design::model::{Design, InstanceId, RegionId, RegionKind};
@@ -41,6 +41,8 @@ pub struct Request<'a> {
     pub obstacles: &'a [Rect],
     /// Whether a cell of several rows may have this outline. `None` allows any.
     pub tall_may_stand: Option<&'a dyn Fn(Rect) -> bool>,
+    /// By instance, how many times its displacement counts. Once, for those beyond the end.
+    pub weights: &'a [u8],
 }
 
 /// The changes that make a placement legal, each list in the order of the instances.
@@ -55,7 +57,7 @@ pub fn legalize(design: &Design, request: &Request) -> Result<Legalized> {
         return Err(error);
     }
     let mut floor = Floor::new(design, &fixed::walls(design, request.obstacles));
-    let (cells, tall_cells) = movable_cells(design, &floor);
+    let (cells, tall_cells) = movable_cells(design, &floor, request.weights);
     let too_full = |cell: Cell| too_full(design, request, &cell);
     let mut places: IdVec<_, _> = design.instances.iter().map(|cell| cell.place).collect();
     tall::place(design, request, &mut floor, &tall_cells, &mut places).map_err(too_full)?;
@@ -131,6 +133,8 @@ struct Cell {
     height: Dbu,
     /// The region that it must stay in.
     region: Option<RegionId>,
+    /// How many times its displacement counts.
+    weight: Dbu,
 }
 
 impl Cell {
@@ -140,15 +144,16 @@ impl Cell {
 }
 
 /// Those that fit one row and those that do not, each by their centres from left to right.
-fn movable_cells(design: &Design, floor: &Floor) -> (Vec<Cell>, Vec<Cell>) {
+fn movable_cells(design: &Design, floor: &Floor, weights: &[u8]) -> (Vec<Cell>, Vec<Cell>) {
     let mut heights: Vec<Dbu> = floor.lanes.iter().map(|lane| lane.height).collect();
     heights.sort_unstable();
     heights.dedup();
-    let cell = |id| {
+    let cell = |id: InstanceId| {
         let (instance, size) = (&design.instances[id], design.master(id).size);
         let height = heights.iter().copied().find(|&height| height >= size.y).unwrap_or(size.y);
         let region = instance.region.filter(|&r| design.regions[r].kind != RegionKind::Guide);
-        Cell { id, home: instance.place.at, width: size.x, height, region }
+        let weight = weights.get(id.index()).map_or(1, |&weight| weight.into());
+        Cell { id, home: instance.place.at, width: size.x, height, region, weight }
     };
     let movable = design.instances.ids().filter(|&id| fixed::is_movable(design, id));
     let mut cells: Vec<Cell> = movable.map(cell).collect();
@@ -192,7 +197,7 @@ fn too_full(design: &Design, request: &Request, cell: &Cell) -> Error {
     let open_rects = RectIndex::new(open().map(|segment| segment.outline()).collect());
     let inside = request.obstacles.iter().filter(|&&o| open_rects.overlapping(o).next().is_some());
     let switches = inside.fold(0.0, |sum, &obstacle| sum + area(obstacle));
-    let (short, tall) = movable_cells(design, &floor);
+    let (short, tall) = movable_cells(design, &floor, request.weights);
     let rivals = short.iter().chain(&tall).filter(|other| other.region == cell.region);
     let needed: f64 = rivals.map(|other| area(other.outline(other.home))).sum();
 

@@ -27,12 +27,20 @@ impl Packer {
         self.bends.clear();
     }
 
-    /// What adding `seat` would add to the total distance of all seats from their goals.
+    /// What adding `seat` would add to the weighted distances of all seats from their goals.
     pub fn price(&self, seat: &Seat) -> Dbu {
         let goal = seat.goal - self.used;
-        let at = goal.max(self.last_bend()).min(self.highest - seat.width);
+        // It presses the others to the left for as long as together they weigh less than it does.
+        let mut resisting = 0;
+        let stop = self.bends.iter().rev().find(|&&(_, slope)| {
+            resisting += slope;
+            resisting >= seat.weight
+        });
+        let at =
+            goal.max(stop.map_or(self.start, |&(bend, _)| bend)).min(self.highest - seat.width);
         let pressed = self.bends.iter().rev().take_while(|&&(bend, _)| bend > at);
-        (at - goal).abs() + pressed.map(|&(bend, slope)| (bend - at) * slope).sum::<Dbu>()
+        seat.weight * (at - goal).abs()
+            + pressed.map(|&(bend, slope)| (bend - at) * slope).sum::<Dbu>()
     }
 
     /// Adds `seat`, and sets it where it is best while it is the last. `finish` corrects that.
@@ -46,11 +54,14 @@ impl Packer {
         if beyond > 0 {
             self.bend(self.highest, beyond);
         }
-        self.bend(goal, 2);
-        if let Some((_, slope)) = self.bends.last_mut() {
-            *slope -= 1;
+        self.bend(goal, 2 * seat.weight);
+        let mut pull = seat.weight;
+        while let Some((_, slope)) = self.bends.pop_if(|&mut (_, slope)| slope <= pull) {
+            pull -= slope;
         }
-        self.bends.pop_if(|&mut (_, slope)| slope == 0);
+        if let Some((_, slope)) = self.bends.last_mut() {
+            *slope -= pull;
+        }
         seat.x = self.last_bend() + self.used;
         self.used += seat.width;
     }

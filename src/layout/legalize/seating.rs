@@ -180,5 +180,5 @@ impl Trial {
 
 fn cost(segment: &Segment, seat: &Seat) -> Dbu {
     let distance = seat.home.distance(Point::new(seat.x, segment.y));
-    distance + (distance - NEAR_ROWS * segment.height).max(0)
+    seat.weight * (distance + (distance - NEAR_ROWS * segment.height).max(0))
 }

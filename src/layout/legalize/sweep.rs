@@ -28,7 +28,7 @@ pub fn sweep(floor: &mut Floor, cells: &[Cell]) -> Vec<usize> {
         let best = floor.cheapest(cell, Dbu::MAX, |id, _| {
             let segment = &floor[id];
             let seat = segment.seat(cells, index);
-            let dy = (segment.y - cell.home.y).abs();
+            let dy = cell.weight * (segment.y - cell.home.y).abs();
             segment.takes(seat.width).then(|| dy + packers[id.lane][id.index].price(&seat))
         });
         let Some(id) = best else {

@@ -215,7 +215,7 @@ fn a_double_cell_keeps_to_the_double_rows_and_clears_a_tap() {
 fn a_double_cell_leaves_a_place_that_the_caller_rules_out() {
     let mut case = Case::new(4, 4);
     case.add('D', master(MasterClass::Core, 2, 2), 10, 0);
-    let request = Request { tall_may_stand: Some(&|outline| outline.y0 > 0), obstacles: &[] };
+    let request = Request { tall_may_stand: Some(&|outline| outline.y0 > 0), ..Request::default() };
     let place = Place { at: Point::new(10, 2 * ROW), orient: Orient::N };
     assert_eq!(legalize(&case.design, &request).unwrap().moves, [(InstanceId(0), place)]);
 }
@@ -290,4 +290,16 @@ fn errors_say_what_binds() {
     let mut case = Case::drawn(&["..TT.."]);
     case.cell('F', 2, 30, 0).fixed = true;
     assert!(message(case).starts_with("fixed cells T and F overlap at (0.3, 0) um"));
+}
+
+#[test]
+fn the_lighter_of_two_cells_makes_way() {
+    for (weights, expected) in [([4, 1], [30, 60]), ([1, 4], [10, 40])] {
+        let mut case = Case::new(1, 10);
+        case.cell('a', 3, 31, 1);
+        case.cell('b', 3, 41, 1);
+        let request = Request { weights: &weights, ..Request::default() };
+        let moves = legalize(&case.design, &request).unwrap().moves;
+        assert_eq!(Vec::from_iter(moves.iter().map(|(_, place)| place.at.x)), expected);
+    }
 }

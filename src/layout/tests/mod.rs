@@ -127,7 +127,8 @@ impl Bench {
     #[track_caller]
     fn build(mut self, prepared: &Prepared, plan: &Plan, style: &ControlStyle) -> Self {
         let edits =
-            realize(&self.design, prepared, &self.family, plan, style, &mut self.warnings).unwrap();
+            realize(&self.design, prepared, &self.family, plan, style, None, &mut self.warnings)
+                .unwrap();
         self.edited(&edits).checked()
     }
 

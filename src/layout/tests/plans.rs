@@ -119,6 +119,7 @@ fn more_switches_than_sites_is_an_error() {
         &bench.family,
         &plan,
         &ControlStyle::Daisy,
+        None,
         &mut bench.warnings,
     );
     assert_eq!(result.unwrap_err().code, "no-room");

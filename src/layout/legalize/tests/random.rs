@@ -106,14 +106,23 @@ fn packing_finds_the_least_displacement_and_prices_it() {
     /// By trying every position of every seat.
     fn least(seats: &[floor::Seat], from: Dbu, end: Dbu) -> Option<Dbu> {
         let Some((first, rest)) = seats.split_first() else { return Some(0) };
-        let cost = |x: Dbu| Some((x - first.goal).abs() + least(rest, x + first.width, end)?);
+        let cost = |x: Dbu| {
+            Some(first.weight * (x - first.goal).abs() + least(rest, x + first.width, end)?)
+        };
         (from..=end - first.width).filter_map(cost).min()
     }
     let mut random = Xoshiro256PlusPlus::seed_from_u64(1);
     for _ in 0..200 {
         let seat = |cell| {
             let (width, goal) = (random.random_range(1..4), random.random_range(-3..18));
-            floor::Seat { cell, x: 0, width, goal, home: Point::default() }
+            floor::Seat {
+                cell,
+                x: 0,
+                width,
+                goal,
+                home: Point::default(),
+                weight: random.random_range(1..5),
+            }
         };
         let mut seats: Vec<_> = (0..5).map(seat).collect();
         let (mut packer, mut priced) = (pack::Packer::default(), 0);
@@ -123,7 +132,7 @@ fn packing_finds_the_least_displacement_and_prices_it() {
             packer.push(seat);
         }
         pack::finish(&mut seats);
-        let total = seats.iter().map(|seat| (seat.x - seat.goal).abs()).sum();
+        let total = seats.iter().map(|seat| seat.weight * (seat.x - seat.goal).abs()).sum();
         assert_eq!((Some(total), priced), (least(&seats, 0, 15), total));
     }
 }
