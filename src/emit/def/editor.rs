@@ -65,8 +65,10 @@ impl<'a> Editor<'a> {
     pub fn add_rows(&mut self, rows: impl Iterator<Item = String>) {
         let text: String = rows.map(|row| format!("\n{row} ;")).collect();
         let next = self.def.sections.first().map_or(self.def.end, |section| section.text);
-        let after_die = self.def.die.map(|(_, statement)| self.range(statement).end);
-        self.insert(after_die.unwrap_or_else(|| self.end_of_words_before(next)), text);
+        match self.def.die {
+            Some((_, statement)) => self.insert_after(statement, text),
+            None => self.insert_lines_before(next, text),
+        }
     }
 
     pub fn finish(mut self) -> String {
@@ -111,15 +113,18 @@ impl<'a> Editor<'a> {
             let added = &new_entries[order];
             if !added.is_empty() {
                 let next = def.sections.iter().find(|s| SECTIONS[order..].contains(&s.keyword));
-                let offset = self.end_of_words_before(next.map_or(def.end, |next| next.text));
                 let (count, entries) = (added.len(), added.concat());
-                self.insert(offset, format!("\n{keyword} {count} ;{entries}\nEND {keyword}"));
+                let section = format!("\n{keyword} {count} ;{entries}\nEND {keyword}");
+                self.insert_lines_before(next.map_or(def.end, |next| next.text), section);
             }
         }
     }
 
-    fn end_of_words_before(&self, part: &str) -> usize {
-        self.def.source.text[..self.range(part).start].trim_ascii_end().len()
+    /// Ahead of the white space before `part`. Where it has none, as in `;END`, it gets some.
+    fn insert_lines_before(&mut self, part: &str, lines: String) {
+        let start = self.range(part).start;
+        let offset = self.def.source.text[..start].trim_ascii_end().len();
+        self.insert(offset, if offset == start { lines + "\n" } else { lines });
     }
 
     fn range(&self, part: &str) -> Range<usize> {

@@ -301,3 +301,11 @@ proptest! {
         prop_assert!(sections.iter().all(|section| section.count == section.entries.to_string()));
     }
 }
+
+#[test]
+fn a_new_section_stays_apart_from_a_word_with_no_space_before_it() {
+    let source = Source::new("tight.def", "DESIGN top ;END DESIGN");
+    let edits = Edits { new_supplies: vec![("VSS".into(), Polarity::Ground)], ..Edits::default() };
+    let text = render(&def::parse(&source).unwrap(), &Design::default(), &edits);
+    assert!(text.ends_with("\nEND SPECIALNETS\nEND DESIGN"), "{text}");
+}
