@@ -18,7 +18,10 @@ pub fn check(
     warnings: &mut Warnings,
     progress: &Progress,
 ) -> Result<Vec<Fault>> {
-    let design = link::link(&def::parse(&job.def)?, &job.lefs(lefs), warnings)?;
+    let def = def::parse(&job.def)?;
+    progress.stage("link");
+    let design = link::link(&def, &job.lefs(lefs), warnings)?;
+    drop(def);
     progress.stage("check");
     Ok(verify::check(&design))
 }
