@@ -233,6 +233,10 @@ pub struct Stimulus {
     /// Spread of an ideal clock's arrival at the registers [default: estimated]
     #[arg(long, value_name = "TIME", value_parser = not_negative::<Seconds>)]
     pub clock_spread: Option<Seconds>,
+
+    /// The network's time step; a shorter one is slower and more exact [default: by the design's size]
+    #[arg(long, value_name = "TIME", value_parser = positive::<Seconds>)]
+    pub time_step: Option<Seconds>,
 }
 
 #[derive(Args, Clone, Debug)]
