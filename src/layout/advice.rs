@@ -32,7 +32,7 @@ pub fn refuse_unready(design: &Design, scheme: &Scheme) -> Result<()> {
     Ok(())
 }
 
-/// Without a fence, legalization may carry a cell across the edge of the gated part.
+/// An always-on cell's own region may take it across the edge of the gated part.
 pub fn refuse_strays(design: &Design, wiring: &Wiring, edits: &Edits) -> Result<()> {
     let Some(members) = &wiring.members else { return Ok(()) };
     let is_gated =
@@ -45,7 +45,7 @@ pub fn refuse_strays(design: &Design, wiring: &Wiring, edits: &Edits) -> Result<
     }
     let message = format!("legalization moves always-on cells onto gated rails: {strays}");
     Err(Error::new("shared-rails", message)
-        .with_help("make the gated part a region of TYPE FENCE, with its cells in a group"))
+        .with_help("keep the regions of always-on cells off the gated rows"))
 }
 
 pub fn warn_of_unfed(design: &Design, first: Option<&Rail>, count: usize, warnings: &mut Warnings) {

@@ -5,6 +5,7 @@ mod alternate;
 mod bind;
 mod detach;
 mod feeders;
+mod fence;
 mod gauge;
 pub mod legalize;
 mod names;

@@ -8,7 +8,7 @@ use super::rooms::side_of;
 use super::seat::{Seat, Seating, Wish};
 use super::signals::{Controlled, STEMS, Signals};
 use super::stance::master_of;
-use super::{Prepared, advice, urgency};
+use super::{Prepared, advice, fence, urgency};
 use crate::base::geometry::{Dbu, Orient, Place, Point, Rect};
 use crate::base::message::{Error, Result, Warnings};
 use crate::design::control::ControlStyle;
@@ -56,10 +56,8 @@ pub fn realize(
 
     let weights = &bare.map_or(Vec::new(), |bare| urgency::weights(design, bare, &outlines));
     let meets_one_net = |outline| binder.is_consistent(outline);
-    let legalized = legalize(
-        design,
-        &Request { obstacles: &outlines, tall_may_stand: Some(&meets_one_net), weights },
-    )?;
+    let request = Request { obstacles: &outlines, tall_may_stand: Some(&meets_one_net), weights };
+    let legalized = legalize(&fence::around_gated_part(design, wiring), &request)?;
     if !plan.switches.is_empty() && !legalized.removed_fillers.is_empty() {
         warnings.add(
             "fillers-removed",

@@ -80,6 +80,21 @@ fn a_part_is_gated_and_the_rest_stays_on_the_true_supply() {
 }
 
 #[test]
+fn always_on_cells_that_crowd_an_unfenced_domain_stay_out_of_it() {
+    let folder = Folder::with_fixtures();
+    folder.split_adder(false);
+    let crowd = |line: &str| match line.split_once("PLACED") {
+        Some((cell, _)) if cell.contains("- u") => format!("{cell}PLACED ( 9000 11200 ) FS ;\n"),
+        _ => format!("{line}\n"),
+    };
+    folder.write("adder4.def", folder.read("adder4.def").lines().map(crowd).collect::<String>());
+    folder.gate("adder4", &format!("{QUICK} --upf top.upf --domain CORE"));
+    let def = folder.read("out.def");
+    let (_, virtual_net) = def.split_once("- VSS_SW").unwrap();
+    assert!(!virtual_net.split_once('+').unwrap().0.contains("( u"), "{virtual_net}");
+}
+
+#[test]
 fn a_upf_domain_of_the_whole_design_gates_it_all() {
     let folder = Folder::with_fixtures();
     folder.write("top.upf", "create_power_domain PD -include_scope\n");
