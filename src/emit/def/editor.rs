@@ -44,9 +44,7 @@ impl<'a> Editor<'a> {
         let breaks_line = before[kept.len()..].contains(['\n', '\r']);
         let in_comment = || kept.rsplit(['\n', '\r']).next().is_some_and(|line| line.contains('#'));
         let from = if breaks_line && in_comment() { start } else { kept.len() };
-        // A neighbour with no space before it would fuse with the word before.
-        let fuses = self.def.source.text[end..].starts_with(|c: char| c > ' ' && c != ';');
-        self.splices.push((from..end, if fuses { " ".into() } else { String::new() }));
+        self.splices.push((from..end, String::new()));
     }
 
     pub fn remove_entry(&mut self, entry: &str) {
@@ -65,10 +63,8 @@ impl<'a> Editor<'a> {
     pub fn add_rows(&mut self, rows: impl Iterator<Item = String>) {
         let text: String = rows.map(|row| format!("\n{row} ;")).collect();
         let next = self.def.sections.first().map_or(self.def.end, |section| section.text);
-        match self.def.die {
-            Some((_, statement)) => self.insert_after(statement, text),
-            None => self.insert_lines_before(next, text),
-        }
+        let after_die = self.def.die.map(|(_, statement)| self.range(statement).end);
+        self.insert(after_die.unwrap_or_else(|| self.end_of_words_before(next)), text);
     }
 
     pub fn finish(mut self) -> String {
@@ -81,17 +77,18 @@ impl<'a> Editor<'a> {
         let mut copied = 0;
         for (range, text) in &self.splices {
             // A change within something that was removed is void.
-            if range.start >= copied {
-                new.push_str(&old[copied..range.start]);
+            if range.start >= copied && !(range.is_empty() && text.is_empty()) {
+                push_apart(&mut new, &old[copied..range.start]);
                 if newline == "\n" {
-                    new.push_str(text);
+                    push_apart(&mut new, text);
                 } else {
-                    new.push_str(&text.replace("\r\n", "\n").replace('\n', newline));
+                    push_apart(&mut new, &text.replace("\r\n", "\n").replace('\n', newline));
                 }
                 copied = range.end;
             }
         }
-        new + &old[copied..]
+        push_apart(&mut new, &old[copied..]);
+        new
     }
 
     fn update_sections(&mut self) {
@@ -105,30 +102,34 @@ impl<'a> Editor<'a> {
                 let removed = self.removed_entries[at];
                 if added.len() + removed > 0 {
                     let count = section.entries + added.len() - removed;
-                    let space = if section.count.is_empty() { " " } else { "" };
-                    self.replace(section.count, format!("{space}{count}"));
+                    self.replace(section.count, count.to_string());
                     self.insert_after(section.text.trim_ascii_end(), added.concat());
                 }
             }
             let added = &new_entries[order];
             if !added.is_empty() {
                 let next = def.sections.iter().find(|s| SECTIONS[order..].contains(&s.keyword));
+                let offset = self.end_of_words_before(next.map_or(def.end, |next| next.text));
                 let (count, entries) = (added.len(), added.concat());
-                let section = format!("\n{keyword} {count} ;{entries}\nEND {keyword}");
-                self.insert_lines_before(next.map_or(def.end, |next| next.text), section);
+                self.insert(offset, format!("\n{keyword} {count} ;{entries}\nEND {keyword}"));
             }
         }
     }
 
-    /// Ahead of the white space before `part`. Where it has none, as in `;END`, it gets some.
-    fn insert_lines_before(&mut self, part: &str, lines: String) {
-        let start = self.range(part).start;
-        let offset = self.def.source.text[..start].trim_ascii_end().len();
-        self.insert(offset, if offset == start { lines + "\n" } else { lines });
+    fn end_of_words_before(&self, part: &str) -> usize {
+        self.def.source.text[..self.range(part).start].trim_ascii_end().len()
     }
 
     fn range(&self, part: &str) -> Range<usize> {
         let start = self.def.source.offset_of(part);
         start..start + part.len()
     }
+}
+
+/// Old words need no space between them, as in `)+` or `;END`, but a new neighbour would fuse.
+fn push_apart(text: &mut String, more: &str) {
+    if text.ends_with(|c| c > ' ') && more.starts_with(|c| c > ' ' && c != ';') {
+        text.push(' ');
+    }
+    text.push_str(more);
 }

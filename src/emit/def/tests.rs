@@ -307,5 +307,14 @@ fn a_new_section_stays_apart_from_a_word_with_no_space_before_it() {
     let source = Source::new("tight.def", "DESIGN top ;END DESIGN");
     let edits = Edits { new_supplies: vec![("VSS".into(), Polarity::Ground)], ..Edits::default() };
     let text = render(&def::parse(&source).unwrap(), &Design::default(), &edits);
-    assert!(text.ends_with("\nEND SPECIALNETS\nEND DESIGN"), "{text}");
+    assert!(text.ends_with("\nEND SPECIALNETS END DESIGN"), "{text}");
+}
+
+#[test]
+fn a_path_written_again_stays_apart_from_the_next_clause() {
+    let net = " + ROUTED metal1 8 ( 0 0 ) via1_default ( 0 9 ) ( 9 9 )+ USE GROUND";
+    let text = edited(&def_with(&special(net)), |design, edits| {
+        edits.removed_wires.extend(design.wires.ids().skip(1));
+    });
+    assert!(text.contains("via1_default + USE GROUND"), "{text}");
 }
