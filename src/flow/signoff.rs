@@ -8,6 +8,7 @@ use super::sleep;
 use super::workshop::{Layout, Workshop};
 use crate::base::message::{Result, Warnings};
 use crate::emit::report::{Clusters, Report};
+use crate::method::fit::Fitted;
 use crate::method::learn::TOLERATED;
 use crate::method::options::MethodOptions;
 use crate::method::problem::{Problem, Setting};
@@ -165,11 +166,13 @@ impl Rounds<'_> {
     fn attempt(&mut self, problem: &mut Problem) -> Result<Attempt> {
         let context = self.workshop.context;
         context.progress.stage("size");
-        let banks = if self.options.fit {
-            (self.method.fit)(problem, &self.options, &mut self.proposal)
+        let (banks, can_hold) = if self.options.fit {
+            let Fitted { banks, usage } =
+                (self.method.fit)(problem, &self.options, &mut self.proposal);
+            (banks, usage <= TOLERATED)
         } else {
             let wishes = &self.proposal.wishes;
-            problem.sizes.round(wishes, fit::within_room(problem, wishes, 1.0))
+            (problem.sizes.round(wishes, fit::within_room(problem, wishes, 1.0)), false)
         };
         self.done += 1;
         let can_retry = self.done < MOST_ROUNDS && banks != self.last_banks;
@@ -192,10 +195,9 @@ impl Rounds<'_> {
         let usage =
             usages.fold(measured.sample.verdict.usage, |worst, usage| worst.with(usage, f64::max));
         let can_improve = !usage.holds()
-            && self.options.fit
+            && can_hold
             && can_retry
-            && measured.model.evaluator.taps.len() == problem.wiring.taps.len()
-            && problem.try_banks(&banks).usage.worst() <= TOLERATED;
+            && measured.model.evaluator.taps.len() == problem.wiring.taps.len();
         let sized_cycles = problem.cycles.len() as u32;
         Ok(Attempt { layout, measured, warnings, fresh, usage, sized_cycles, can_improve })
     }

@@ -108,7 +108,7 @@ fn joint_is_within_five_percent_of_the_best_by_enumeration() {
         with_problem(design, 8, |_, problem| {
             let all = array::spots(problem, Pattern { both_rows: BothRows::Nowhere, ..HALF_PITCH });
             let spots: Vec<_> = (0..4).map(|rank| all[rank * (all.len() - 1) / 3]).collect();
-            let banks = joint::solve(problem, &spots, 0.02);
+            let banks = joint::solve(problem, &spots, 0.02).banks;
             let cost = problem.cost(&banks, 0.02);
             assert!(problem.try_banks(&banks).usage.holds());
             assert!(can_undercut(problem, &spots, &mut Vec::new(), cost * 1.001), "{design}");

@@ -3,6 +3,7 @@
 //! Every pattern is tried with every size that could beat the best so far, which takes about one
 //! evaluation a pattern.
 
+use super::fit::Fitted;
 use super::options::MethodOptions;
 use super::problem::Problem;
 use super::sizes::{Bank, Level};
@@ -20,6 +21,9 @@ const STRIDES: [usize; 11] = [2, 3, 4, 5, 6, 8, 10, 12, 16, 24, 32];
 
 /// A gap on every n-th rail, for each of these. They make the totals between two cell sizes.
 const GAPS: [usize; 3] = [3, 4, 6];
+
+/// A later miss replaces an earlier one only if it uses less than this share of what that did.
+const CLEARLY_NEARER: f64 = 0.97;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Pattern {
@@ -42,29 +46,28 @@ pub enum BothRows {
 }
 
 fn propose(problem: &Problem, _: &MethodOptions) -> Result<Proposal> {
-    Ok(Proposal::of(problem.sizes.wishes(&best(problem))))
+    Ok(Proposal::of(problem.sizes.wishes(&best(problem).banks)))
 }
 
 /// Scaling would mix two sizes, so a pattern that no longer holds is chosen afresh.
-fn fit(problem: &Problem, _: &MethodOptions, proposal: &mut Proposal) -> Vec<Bank> {
-    let mut banks = problem.sizes.round(&proposal.wishes, 1.0);
-    if !problem.has_room_for(&banks) || !problem.usage_or_failure(&banks).holds() {
-        banks = best(problem);
-        proposal.wishes = problem.sizes.wishes(&banks);
+fn fit(problem: &Problem, _: &MethodOptions, proposal: &mut Proposal) -> Fitted {
+    let banks = problem.sizes.round(&proposal.wishes, 1.0);
+    let usage = problem.usage_or_failure(&banks).worst();
+    if usage <= 1.0 && problem.has_room_for(&banks) {
+        return Fitted { banks, usage };
     }
-    banks
+    let fitted = best(problem);
+    proposal.wishes = problem.sizes.wishes(&fitted.banks);
+    fitted
 }
 
 /// The narrowest pattern that holds the limits, else the one that comes nearest.
-fn best(problem: &Problem) -> Vec<Bank> {
+pub fn best(problem: &Problem) -> Fitted {
     let search = Search::run(problem);
-    let fewest = || equal_banks(problem, &problem.wiring.spots_for_bare_islands([].into_iter()), 1);
-    search.best.or(search.nearest_miss.map(|(_, banks)| banks)).unwrap_or_else(fewest)
-}
-
-/// The narrowest pattern that holds the limits.
-pub fn narrowest(problem: &Problem) -> Option<Vec<Bank>> {
-    Search::run(problem).best
+    search.best.or(search.nearest_miss).unwrap_or_else(|| {
+        let banks = equal_banks(problem, &problem.wiring.spots_for_bare_islands([].into_iter()), 1);
+        Fitted { usage: problem.try_banks(&banks).usage.worst(), banks }
+    })
 }
 
 fn patterns() -> Vec<Pattern> {
@@ -159,11 +162,11 @@ fn equal_banks(problem: &Problem, spots: &[Spot], level: Level) -> Vec<Bank> {
 
 struct Search<'a> {
     problem: &'a Problem<'a>,
-    best: Option<Vec<Bank>>,
+    best: Option<Fitted>,
     /// The width to beat.
     bound_um: f64,
     /// The least usage among those that fail, should all fail.
-    nearest_miss: Option<(f64, Vec<Bank>)>,
+    nearest_miss: Option<Fitted>,
 }
 
 impl<'a> Search<'a> {
@@ -203,15 +206,15 @@ impl<'a> Search<'a> {
             let guess = problem.sizes.width_um(&sizes[next]) * usage.max(0.25);
             if usage <= 1.0 {
                 self.bound_um = problem.sizes.width_um(&sizes[next]);
-                self.best = sizes.drain(next..).next();
+                self.best = sizes.drain(next..).next().map(|banks| Fitted { banks, usage });
             } else {
                 least = next + 1;
                 if self
                     .nearest_miss
                     .as_ref()
-                    .is_none_or(|(nearest, _)| usage < (1.0 - 0.03) * nearest)
+                    .is_none_or(|nearest| usage < CLEARLY_NEARER * nearest.usage)
                 {
-                    self.nearest_miss = Some((usage, sizes[next].clone()));
+                    self.nearest_miss = Some(Fitted { banks: sizes[next].clone(), usage });
                 }
             }
             let enough = sizes.partition_point(|banks| problem.sizes.width_um(banks) < guess);

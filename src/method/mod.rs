@@ -18,9 +18,10 @@ pub mod sizes;
 pub mod wiring;
 
 use self::cluster::Clustering;
+use self::fit::Fitted;
 use self::options::MethodOptions;
 use self::problem::Problem;
-use self::sizes::{Bank, Wish};
+use self::sizes::Wish;
 use crate::base::message::Result;
 use crate::design::model::InstanceId;
 use crate::design::technology::Polarity;
@@ -47,7 +48,7 @@ pub struct Method {
     pub propose: fn(&Problem, &MethodOptions) -> Result<Proposal>,
     /// Real cells that just hold the limits. It runs again each time that sign-off teaches the
     /// problem more cycles. For most methods it is [`scale_together`].
-    pub fit: fn(&Problem, &MethodOptions, &mut Proposal) -> Vec<Bank>,
+    pub fit: fn(&Problem, &MethodOptions, &mut Proposal) -> Fitted,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -81,6 +82,6 @@ pub fn rival(method: &Method, problem: &Problem) -> Option<&'static Method> {
     (method.name == joint::METHOD.name && is_close).then_some(&array::METHOD)
 }
 
-pub fn scale_together(problem: &Problem, _: &MethodOptions, proposal: &mut Proposal) -> Vec<Bank> {
-    fit::fit(problem, &proposal.wishes).banks
+pub fn scale_together(problem: &Problem, _: &MethodOptions, proposal: &mut Proposal) -> Fitted {
+    fit::fit(problem, &proposal.wishes)
 }

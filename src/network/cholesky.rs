@@ -20,7 +20,7 @@ use super::lanes::Lanes;
 /// Ties every node to the supply, so that a floating one has a voltage.
 const LEAK_MILLISIEMENS: f64 = 1e-7;
 /// Columns are reordered within blocks of this many, which keeps a sweep in the cache.
-const BLOCK: usize = 512;
+const BLOCK: usize = 8192;
 
 pub struct Cholesky {
     /// Where each node is in a vector, which is also its column.

@@ -10,6 +10,7 @@ use super::lanes::LANES;
 use super::limits::{Delay, Limits, Usage};
 use super::load::Load;
 use super::peaks::{Peaks, Window};
+use super::reduce::reduce;
 use super::taps::Taps;
 use super::transient::Transient;
 use crate::base::ids::Id;
@@ -100,6 +101,14 @@ impl Evaluator {
             self.axis.step_ps,
             self.left_over_v(circuit),
         )
+    }
+
+    /// Faster to step, for those who look only at the taps.
+    pub fn transient_of_taps(&self, circuit: &Circuit, step_ps: f32) -> Transient {
+        let wires = circuit.branches().copied().collect();
+        let plain = Circuit { nodes: circuit.nodes, wires, switches: Vec::new() };
+        let reduced = reduce(plain, self.taps.len() as Node);
+        Transient::new(&reduced, &self.taps.capacitance_ff, step_ps, self.left_over_v(circuit))
     }
 
     /// What earlier cycles leave on the rails. It matters when the switches are too weak to drain

@@ -82,7 +82,7 @@ pub struct Sample {
 impl Sample {
     pub fn run(evaluator: &Evaluator, circuit: &Circuit, cycles: Vec<CycleId>) -> Self {
         let (gated, ungated) = rayon::join(
-            || evaluator.transient(circuit),
+            || evaluator.transient_of_taps(circuit, evaluator.axis.step_ps),
             || evaluator.transient(&evaluator.taps.reference_circuit()),
         );
         let (mut peaks, mut reference) = (Peaks::default(), Peaks::default());

@@ -10,7 +10,6 @@ use super::circuit::Circuit;
 use super::evaluator::Evaluator;
 use super::load::Load;
 use super::peaks::Peaks;
-use super::transient::Transient;
 use crate::current::CycleId;
 
 const FINER: usize = 4;
@@ -43,8 +42,7 @@ impl Summit {
 
         let axis = Self::axis(evaluator);
         let loads: Vec<Load> = cycles.iter().copied().map(evaluator.loader(axis)).collect();
-        let (ff, start_v) = (&evaluator.taps.capacitance_ff, evaluator.left_over_v(circuit));
-        let network = Transient::new(circuit, ff, axis.step_ps, start_v);
+        let network = evaluator.transient_of_taps(circuit, axis.step_ps);
         let (loads, mut stepper) = (loads.iter().collect::<Vec<_>>(), network.start_cycle());
         let mut highest = [0.0_f32; CANDIDATES];
         for step in 0..axis.steps.min(FINER * (last_step + STEPS_BEYOND)) {

@@ -14,9 +14,10 @@ use rayon::prelude::*;
 
 use self::chain::Chain;
 use self::paths::{BudgetedPath, Stage};
+use super::fit::Fitted;
 use super::options::{MethodOptions, SwitchPattern};
 use super::problem::Problem;
-use super::sizes::{Bank, Wish};
+use super::sizes::Wish;
 use super::wiring::Spot;
 use super::{Method, Proposal, array, demand, distribution};
 use crate::base::geometry::Dbu;
@@ -53,11 +54,11 @@ const CORRECTIONS: usize = 2;
 const MOST_CORRECTION: f32 = 4.0;
 
 /// Legalization moves cells to other modules, so a layout that failed is sized anew.
-fn fit(problem: &Problem, proposal: &mut Proposal, size: impl Fn() -> Proposal) -> Vec<Bank> {
+fn fit(problem: &Problem, proposal: &mut Proposal, size: impl Fn() -> Proposal) -> Fitted {
     if problem.failed.is_some() {
         proposal.wishes = problem.complete(size().wishes);
     }
-    super::fit::fit(problem, &proposal.wishes).banks
+    super::fit::fit(problem, &proposal.wishes)
 }
 
 fn by_delay_budget(problem: &Problem, options: &MethodOptions) -> Proposal {

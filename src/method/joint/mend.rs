@@ -4,6 +4,7 @@
 //! like the one that was sized for.
 
 use super::moves::Places;
+use crate::method::fit::Fitted;
 use crate::method::problem::Problem;
 use crate::method::sizes::Bank;
 use crate::method::wiring::Spot;
@@ -15,7 +16,7 @@ const FAR_OFF: f64 = 1.4;
 const OVERSHOOT: f64 = 0.004;
 
 /// It may add switches at `spots`. `None` if all that does not make them hold.
-pub fn mend(problem: &Problem, spots: &[Spot], banks: &[Bank]) -> Option<Vec<Bank>> {
+pub fn mend(problem: &Problem, spots: &[Spot], banks: &[Bank]) -> Option<Fitted> {
     let mut places = Places::new(spots, banks);
     for step in 1..=MOST_STEPS {
         let trial = places.trial(problem);
@@ -23,7 +24,7 @@ pub fn mend(problem: &Problem, spots: &[Spot], banks: &[Bank]) -> Option<Vec<Ban
             break;
         }
         if trial.usage.holds() {
-            return Some(places.standing());
+            return Some(Fitted { banks: places.standing(), usage: trial.usage.worst() });
         }
         let mut excess = trial.usage.worst() - 1.0 + OVERSHOOT * step as f64;
         for growth in places.changes(problem, &trial).growths {

@@ -10,9 +10,9 @@ mod polish;
 mod relax;
 mod scout;
 
+use super::fit::Fitted;
 use super::options::MethodOptions;
 use super::problem::Problem;
-use super::sizes::Bank;
 use super::wiring::Spot;
 use super::{Method, Proposal, array, fit};
 use crate::base::message::Result;
@@ -26,25 +26,26 @@ fn propose(problem: &Problem, options: &MethodOptions) -> Result<Proposal> {
     Ok(Proposal::of(relax::relax(problem, &candidates(problem), options.feeder_price)))
 }
 
-fn fit(problem: &Problem, options: &MethodOptions, proposal: &mut Proposal) -> Vec<Bank> {
+fn fit(problem: &Problem, options: &MethodOptions, proposal: &mut Proposal) -> Fitted {
     let spots = candidates(problem);
     if let Some(failed) = &problem.failed {
-        if let Some(banks) = mend::mend(problem, &spots, failed) {
-            return banks;
+        if let Some(mended) = mend::mend(problem, &spots, failed) {
+            return mended;
         }
         proposal.wishes = relax::relax(problem, &spots, options.feeder_price);
     }
     let fitted = fit::fit(problem, &proposal.wishes);
     if fitted.usage > 1.0 {
         // Limits that are barely in reach can favour a regular pattern.
-        return array::narrowest(problem).unwrap_or(fitted.banks);
+        let regular = array::best(problem);
+        return if regular.usage <= 1.0 { regular } else { fitted };
     }
     polish::polish(problem, &spots, fitted, options.feeder_price)
 }
 
 /// The best real cells at `spots`, found from no start at all.
 #[cfg(test)]
-pub fn solve(problem: &Problem, spots: &[Spot], feeder_price: f64) -> Vec<Bank> {
+pub fn solve(problem: &Problem, spots: &[Spot], feeder_price: f64) -> Fitted {
     let fitted = fit::fit(problem, &relax::relax(problem, spots, feeder_price));
     polish::polish(problem, spots, fitted, feeder_price)
 }

@@ -6,7 +6,6 @@
 use super::moves::{Changes, Places};
 use crate::method::fit::Fitted;
 use crate::method::problem::Problem;
-use crate::method::sizes::Bank;
 use crate::method::wiring::Spot;
 
 /// Taps times steps times cycles.
@@ -28,16 +27,16 @@ fn trials(problem: &Problem) -> usize {
 
 /// Gives the fitted cells back if they do not hold the limits, if trials cost too much, or if
 /// nothing cheaper is found.
-pub fn polish(problem: &Problem, spots: &[Spot], fitted: Fitted, feeder_price: f64) -> Vec<Bank> {
-    let (Fitted { banks: mut best, usage }, trials) = (fitted, trials(problem));
+pub fn polish(problem: &Problem, spots: &[Spot], mut best: Fitted, feeder_price: f64) -> Fitted {
+    let trials = trials(problem);
     if trials < FEWEST_TRIALS {
         return best;
     }
-    let mut search =
-        Search { problem, feeder_price, places: Places::new(spots, &best), usage, trials };
+    let places = Places::new(spots, &best.banks);
+    let mut search = Search { problem, feeder_price, places, usage: best.usage, trials };
     while search.usage <= 1.0 && search.step() {
-        if search.cost(&search.places) <= problem.cost(&best, feeder_price) {
-            best = search.places.standing();
+        if search.cost(&search.places) <= problem.cost(&best.banks, feeder_price) {
+            best = Fitted { banks: search.places.standing(), usage: search.usage };
         }
     }
     best
