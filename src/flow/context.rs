@@ -110,7 +110,8 @@ impl<'a> Context<'a> {
         }
         let supply = library.supply();
         let limits = Limits { bounce: limits.max_bounce.volts(supply), delay: limits.delay() };
-        let evaluator = Evaluator::new(timer, currents, taps, &self.profile, limits);
+        let time_step = self.settings.stimulus.time_step;
+        let evaluator = Evaluator::new(timer, currents, taps, &self.profile, limits, time_step);
         Ok(Model { design, grid, supply, evaluator })
     }
 

@@ -5,6 +5,7 @@ use super::inputs::{Job, Libraries};
 use super::outcome::Outcome;
 use super::progress::Progress;
 use super::settings::Settings;
+use crate::base::geometry::Point;
 use crate::base::message::{Error, Result, Warnings};
 use crate::current::CurrentModel;
 use crate::design::gated::Gated;
@@ -13,8 +14,9 @@ use crate::design::model::Design;
 use crate::design::switches::SwitchCell;
 use crate::emit::report::Report;
 use crate::format::def;
-use crate::network::extract::extract;
-use crate::network::measurement::Measurement;
+use crate::network::circuit::Circuit;
+use crate::network::extract::{Extracted, extract};
+use crate::network::measurement::{Measurement, Model};
 use crate::network::sample::{Sample, Stream};
 use crate::verify;
 
@@ -35,41 +37,51 @@ pub fn analyze(
 }
 
 pub fn measure(context: &Context, design: Design, warnings: &mut Warnings) -> Result<Measurement> {
-    let (gated, grid) = rayon::join(|| Gated::of(&design), || PowerGrid::of(&design));
-    let rails: Vec<_> =
-        grid.rails.ids().filter(|&rail| gated.is_virtual(grid.rails[rail].supply)).collect();
-    if rails.is_empty() {
-        return Err(Error::new(
-            "not-gated",
-            format!("design `{}` has no switched rail", design.name),
-        )
-        .with_help("gate it with `rowgate insert`"));
-    }
-    let cells = switch_cells(context, &design, &gated)?;
-    let model = context.model(design, grid, &rails, warnings)?;
+    let network = Unmeasured::of(context, design, warnings)?;
+    let sample = network.report_sample(context);
+    Ok(network.with(sample))
+}
 
-    context.progress.stage("evaluate");
-    let switches: Vec<_> =
-        gated.switches.iter().zip(cells.iter().map(|cell| cell.resistance)).collect();
-    let (evaluator, ideal_supply) = (&model.evaluator, context.settings.gating.ideal_supply);
-    let network = extract(
-        &model.design,
-        &model.grid,
-        &evaluator.taps,
-        &context.profile,
-        &switches,
-        ideal_supply,
-    );
-    let sample =
-        Sample::run(evaluator, &network.circuit, context.sampling(evaluator).set(Stream::Report));
-    Ok(Measurement {
-        model,
-        gated,
-        cells,
-        circuit: network.circuit,
-        feeders: network.feeders,
-        sample,
-    })
+/// A [`Measurement`] before any cycle has run.
+pub struct Unmeasured {
+    pub model: Model,
+    pub circuit: Circuit,
+    gated: Gated,
+    cells: Vec<SwitchCell>,
+    feeders: Vec<[Point; 2]>,
+}
+
+impl Unmeasured {
+    pub fn of(context: &Context, design: Design, warnings: &mut Warnings) -> Result<Self> {
+        let (gated, grid) = rayon::join(|| Gated::of(&design), || PowerGrid::of(&design));
+        let rails: Vec<_> =
+            grid.rails.ids().filter(|&rail| gated.is_virtual(grid.rails[rail].supply)).collect();
+        if rails.is_empty() {
+            let message = format!("design `{}` has no switched rail", design.name);
+            return Err(Error::new("not-gated", message).with_help("gate it with `rowgate insert`"));
+        }
+        let cells = switch_cells(context, &design, &gated)?;
+        let model = context.model(design, grid, &rails, warnings)?;
+
+        context.progress.stage("evaluate");
+        let switches: Vec<_> =
+            gated.switches.iter().zip(cells.iter().map(|cell| cell.resistance)).collect();
+        let Model { design, grid, evaluator, .. } = &model;
+        let ideal_supply = context.settings.gating.ideal_supply;
+        let Extracted { circuit, feeders } =
+            extract(design, grid, &evaluator.taps, &context.profile, &switches, ideal_supply);
+        Ok(Self { model, circuit, gated, cells, feeders })
+    }
+
+    pub fn report_sample(&self, context: &Context) -> Sample {
+        let evaluator = &self.model.evaluator;
+        Sample::run(evaluator, &self.circuit, context.sampling(evaluator).set(Stream::Report))
+    }
+
+    pub fn with(self, sample: Sample) -> Measurement {
+        let Self { model, circuit, gated, cells, feeders } = self;
+        Measurement { model, gated, cells, circuit, feeders, sample }
+    }
 }
 
 /// The report of a layout that was made from `before`.

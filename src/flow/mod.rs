@@ -16,6 +16,7 @@ pub mod measure;
 pub mod outcome;
 pub mod outputs;
 pub mod progress;
+mod rounds;
 pub mod settings;
 mod signoff;
 mod sleep;

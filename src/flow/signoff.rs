@@ -1,28 +1,18 @@
-//! Takes one method from its proposal to a layout that holds the limits on cycles it has not seen.
-//!
-//! An optimizer learns the cycles that it is shown. So each layout is measured on fresh ones; when
-//! it fails, the offenders join the sizing cycles and the method fits again.
+//! Takes one method from its proposal to a checked layout and its report.
 
-use super::measure::{self, measure};
-use super::sleep;
+use super::measure;
+use super::rounds::{self, Final};
 use super::workshop::{Layout, Workshop};
 use crate::base::message::{Result, Warnings};
 use crate::emit::report::{Clusters, Report};
-use crate::method::fit::Fitted;
 use crate::method::learn::TOLERATED;
-use crate::method::options::MethodOptions;
-use crate::method::problem::{Problem, Setting};
-use crate::method::sizes::Bank;
-use crate::method::{Method, Proposal, fit, rival};
+use crate::method::problem::Problem;
+use crate::method::{Method, Proposal, rival};
 use crate::network::evaluator::Evaluator;
-use crate::network::limits::Usage;
-use crate::network::measurement::{Measurement, Model};
-use crate::network::sample::{Sample, Sampling, Stream};
+use crate::network::measurement::Measurement;
 use crate::verify::{self, Fault};
 
-const MOST_ROUNDS: u32 = 12;
 const NOTABLE_GROWTH: f32 = 0.02;
-const ROOM_AFTER_OVERFLOW: f64 = 0.8;
 
 pub struct SignedOff {
     pub layout: Layout,
@@ -64,26 +54,14 @@ fn sign_off_alone(
     warnings: &Warnings,
 ) -> Result<SignedOff> {
     let context = workshop.context;
-    let (options, sampling) =
-        (context.settings.method_options(), context.sampling(problem.evaluator));
+    let options = context.settings.method_options();
     context.progress.stage("size");
     let mut proposal = (method.propose)(&problem, &options)?;
     proposal.wishes = problem.complete(proposal.wishes);
     problem.allow_for_spread(&proposal.wishes);
     let bare = problem.setting;
-    let mut rounds = Rounds {
-        workshop,
-        method,
-        options,
-        sampling,
-        warnings,
-        proposal,
-        last_banks: Vec::new(),
-        done: 0,
-    };
-    let Attempt { layout, measured, mut warnings, usage, sized_cycles, .. } =
-        rounds.run(problem)?;
-    let Rounds { options, proposal, .. } = rounds;
+    let Final { layout, measured, mut warnings, usage, sized_cycles, unseen_cycles } =
+        rounds::run(workshop, problem, method, &mut proposal, warnings)?;
 
     context.progress.stage("check");
     warn_of_longer_wires(bare.evaluator, &measured, &mut warnings);
@@ -105,7 +83,7 @@ fn sign_off_alone(
     report.topology = context.settings.gating.topology;
     report.sampling.sized_cycles = sized_cycles;
     if usage.holds() {
-        report.sampling.signoff_cycles = sampling.signoff_sets * sampling.cycles;
+        report.sampling.signoff_cycles = unseen_cycles;
     } else if !is_near_miss {
         explain_failure(&mut report, &measured, options.fit, usage.worst());
     }
@@ -114,103 +92,6 @@ fn sign_off_alone(
     }));
     report.met = report.unmet.is_empty();
     Ok(SignedOff { layout, measured, proposal, report, faults })
-}
-
-struct Rounds<'a> {
-    workshop: &'a Workshop<'a>,
-    method: &'a Method,
-    options: MethodOptions,
-    sampling: Sampling,
-    warnings: &'a Warnings,
-    proposal: Proposal,
-    last_banks: Vec<Bank>,
-    done: u32,
-}
-
-/// One layout, measured.
-struct Attempt {
-    layout: Layout,
-    measured: Measurement,
-    warnings: Warnings,
-    fresh: Vec<Sample>,
-    /// The worst of all its sets.
-    usage: Usage,
-    sized_cycles: u32,
-    /// Whether another round could do better.
-    can_improve: bool,
-}
-
-impl Rounds<'_> {
-    fn run(&mut self, mut problem: Problem) -> Result<Attempt> {
-        let bare = problem.setting;
-        let mut attempt = self.attempt(&mut problem)?;
-        let mut lessons = problem.into_lessons();
-        while attempt.can_improve {
-            // Switches push cells onto other rails and paths, so sizing goes on from the real layout.
-            let Attempt { measured, fresh, .. } = attempt;
-            let Model { design, evaluator, .. } = &measured.model;
-            let setting = Setting { timed: design, evaluator, ..bare.clone() };
-            self.workshop.context.progress.stage("simulate");
-            let mut problem = Problem::resume(&setting, lessons);
-            problem.learn(
-                &self.last_banks,
-                &fresh.iter().chain([&measured.sample]).collect::<Vec<_>>(),
-                self.done,
-            );
-            attempt = self.attempt(&mut problem)?;
-            lessons = problem.into_lessons();
-        }
-        Ok(attempt)
-    }
-
-    fn attempt(&mut self, problem: &mut Problem) -> Result<Attempt> {
-        let context = self.workshop.context;
-        context.progress.stage("size");
-        let (banks, can_hold) = if self.options.fit {
-            let Fitted { banks, usage } =
-                (self.method.fit)(problem, &self.options, &mut self.proposal);
-            (banks, usage <= TOLERATED)
-        } else {
-            let wishes = &self.proposal.wishes;
-            (problem.sizes.round(wishes, fit::within_room(problem, wishes, 1.0)), false)
-        };
-        self.done += 1;
-        let can_retry = self.done < MOST_ROUNDS && banks != self.last_banks;
-        self.last_banks.clone_from(&banks);
-
-        let (plan, control) = sleep::plan(context, problem, &banks)?;
-        let mut warnings = self.warnings.clone();
-        let (layout, design) =
-            match self.workshop.lay_out(&plan, &control, Some(problem.setting), &mut warnings) {
-                // Free sites can be too scattered to use. A layout that misses a limit tells more than none.
-                Err(error) if ["too-full", "no-room"].contains(&error.code) && can_retry => {
-                    problem.room = ROOM_AFTER_OVERFLOW * problem.sizes.area(&banks);
-                    return self.attempt(problem);
-                }
-                result => result?,
-            };
-        let measured = measure(context, design, &mut warnings)?;
-        let fresh = fresh_samples(&measured, self.sampling, self.done - 1);
-        let usages = fresh.iter().map(|sample| sample.verdict.usage);
-        let usage =
-            usages.fold(measured.sample.verdict.usage, |worst, usage| worst.with(usage, f64::max));
-        let can_improve = !usage.holds()
-            && can_hold
-            && can_retry
-            && measured.model.evaluator.taps.len() == problem.wiring.taps.len();
-        let sized_cycles = problem.cycles.len() as u32;
-        Ok(Attempt { layout, measured, warnings, fresh, usage, sized_cycles, can_improve })
-    }
-}
-
-/// The sets to run beside the report's own, which is fresh in the first round only.
-fn fresh_samples(measured: &Measurement, sampling: Sampling, round: u32) -> Vec<Sample> {
-    let is_spent = round > 0 && measured.sample.verdict.usage.holds();
-    let sets = sampling.signoff_sets.saturating_sub(u32::from(!is_spent));
-    let cycles = |set| sampling.set(Stream::Fresh(round * sampling.signoff_sets + set));
-    (0..sets)
-        .map(|set| Sample::run(&measured.model.evaluator, &measured.circuit, cycles(set)))
-        .collect()
 }
 
 /// The reference shares the gated placement, so the slowdown does not show what moving cells cost.

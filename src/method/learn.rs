@@ -1,5 +1,7 @@
 //! Teaches a problem what unseen cycles do to its plan.
 
+use rayon::prelude::*;
+
 use super::problem::{Problem, Setting};
 use super::sizes::{Bank, Wish};
 use crate::current::CycleId;
@@ -30,7 +32,7 @@ const EXTRA_MARGIN: f64 = 0.01;
 const EXTRA_OF_SPREAD: f64 = 0.3;
 /// Offenders explain a failure only in hindsight, and the next sets have their own. So the excess
 /// becomes margin in any case, up to this much for each failure so far.
-const MARGIN_PER_FAILURE: f64 = 0.015;
+const MARGIN_PER_FAILURE: f64 = 0.025;
 
 /// Unseen sets may pass a limit, but by this factor only once in so many.
 pub const TOLERATED: f64 = 1.1;
@@ -44,7 +46,19 @@ pub struct Lessons {
     room: f64,
 }
 
+impl Lessons {
+    /// With other random cycles.
+    pub fn with_cycles(&self, random: Vec<CycleId>) -> Self {
+        Self { random, offenders: self.offenders.clone(), ..*self }
+    }
+}
+
 impl<'a> Problem<'a> {
+    /// Whether a first layout is likely to pass.
+    pub fn has_ample_margin(&self) -> bool {
+        self.vastness() > 0.0
+    }
+
     /// How far the design is beyond `MANY_CELLS`, as a natural logarithm; 0 where rounds are cheap.
     fn vastness(&self) -> f64 {
         let cells = self.evaluator.windows.len() as f64;
@@ -83,7 +97,7 @@ impl<'a> Problem<'a> {
             return self.margin;
         }
         let evaluator = self.evaluator;
-        let groups = by_group.iter().zip(self.groups.iter());
+        let groups = by_group.par_iter().zip(&self.groups[..]);
         let usages: Vec<_> =
             groups.map(|(peaks, group)| evaluator.judge(peaks, &group.reference).usage).collect();
         let rare = |of: fn(&Usage) -> f64| Gumbel::of_set(usages.iter().map(of)).once_in(ONCE_IN);
@@ -99,7 +113,7 @@ impl<'a> Problem<'a> {
 
     /// `samples` were taken on the layout of `banks`, the last of `failures`. Their offenders join
     /// the sizing cycles, and what those do not explain of the failure becomes margin.
-    pub fn learn(&mut self, banks: &[Bank], samples: &[&Sample], failures: u32) {
+    pub fn learn(&mut self, banks: &[Bank], samples: &[Sample], failures: u32) {
         let failed = samples.iter().filter(|sample| !sample.verdict.usage.holds());
         let mut cycles: Vec<_> =
             failed.flat_map(|sample| offenders(self.evaluator, sample)).collect();

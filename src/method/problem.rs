@@ -20,6 +20,7 @@ use crate::network::limits::Usage;
 use crate::network::load::Load;
 use crate::network::peaks::Peaks;
 use crate::network::pressure::Pressure;
+use crate::network::sample::Sample;
 use crate::network::spread;
 use crate::network::transient::Transient;
 
@@ -94,8 +95,10 @@ impl<'a> std::ops::Deref for Problem<'a> {
 impl<'a> Problem<'a> {
     pub fn new(setting: &'a Setting<'a>, cycles: Vec<CycleId>) -> Self {
         let evaluator = setting.evaluator;
-        let loads: Vec<_> = evaluator.loads(&cycles).into_iter().map(Arc::new).collect();
-        let ungated = evaluator.transient(&evaluator.taps.reference_circuit());
+        let (loads, ungated) = rayon::join(
+            || evaluator.loads(&cycles).into_iter().map(Arc::new).collect::<Vec<_>>(),
+            || evaluator.transient(&evaluator.taps.reference_circuit()),
+        );
         let group = |cycles: Range<usize>| {
             let lent: Vec<_> = loads[cycles.clone()].iter().map(Arc::as_ref).collect();
             Group { cycles, reference: evaluator.reference(evaluator.peaks(&ungated, &lent)) }
@@ -164,6 +167,19 @@ impl<'a> Problem<'a> {
         let verdict = self.evaluator.judge(&peaks, &self.reference);
         let usage = self.with_margin(verdict.usage);
         Trial { circuit, network, peaks, usage }
+    }
+
+    /// The sizing cycles on a layout's own `circuit`.
+    pub fn sample(&self, circuit: &Circuit) -> Sample {
+        let network = self.evaluator.transient_of_taps(circuit, self.evaluator.axis.step_ps);
+        let peaks = self.evaluator.peaks(&network, &self.lent_loads());
+        Sample {
+            cycles: self.cycles.clone(),
+            verdict: self.evaluator.judge(&peaks, &self.reference),
+            peaks,
+            reference: self.reference.clone(),
+            totals_ma: self.loads.iter().map(|load| load.total_ma.clone()).collect(),
+        }
     }
 
     /// The usage of `banks` if they hold. If not, some usage above 1, found from as few cycles as

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::taps::Taps;
+use crate::base::units::{Quantity, Seconds};
 use crate::current::{Currents, CycleId};
 use crate::design::technology::Polarity;
 
@@ -35,7 +36,7 @@ impl TimeAxis {
 }
 
 /// The time axis and a cycle's mean charge, from a few cycles that no seed changes.
-pub(super) fn survey(currents: &Currents, taps: &Taps) -> (TimeAxis, f32) {
+pub(super) fn survey(currents: &Currents, taps: &Taps, step: Option<Seconds>) -> (TimeAxis, f32) {
     let wanted = (20_000 / taps.instances().max(1)).clamp(1, 32) as u32;
     let cycles = currents.distinct_cycles().map_or(wanted, |distinct| distinct.clamp(1, wanted));
     let (mut simulator, mut pulses) = (currents.simulator(), Vec::new());
@@ -56,9 +57,8 @@ pub(super) fn survey(currents: &Currents, taps: &Taps) -> (TimeAxis, f32) {
     let pulse_ps = if height_ma > 0.0 { (charge_fc / height_ma) as f32 } else { length_ps };
     let fineness = (FINE_BELOW_TAPS / taps.len() as f32).sqrt() * STEPS_PER_PULSE.end;
     let steps_per_pulse = fineness.clamp(STEPS_PER_PULSE.start, STEPS_PER_PULSE.end);
-    let steps = (length_ps / pulse_ps * steps_per_pulse)
-        .clamp(STEPS_PER_CYCLE.start, STEPS_PER_CYCLE.end)
-        .ceil();
+    let step_ps = step.map_or(pulse_ps / steps_per_pulse, |step| step.pico() as f32);
+    let steps = (length_ps / step_ps).clamp(STEPS_PER_CYCLE.start, STEPS_PER_CYCLE.end).ceil();
     let axis =
         TimeAxis { start_ps: span.start, step_ps: length_ps / steps, steps: steps as usize + 2 };
     (axis, (charge_fc / f64::from(cycles)) as f32)

@@ -14,7 +14,7 @@ use super::reduce::reduce;
 use super::taps::Taps;
 use super::transient::Transient;
 use crate::base::ids::Id;
-use crate::base::units::Quantity;
+use crate::base::units::{Quantity, Seconds};
 use crate::current::{Currents, CycleId};
 use crate::design::profile::Profile;
 use crate::timing::{Timer, Timing};
@@ -60,8 +60,9 @@ impl Evaluator {
         taps: Taps,
         profile: &Profile,
         limits: Limits,
+        time_step: Option<Seconds>,
     ) -> Self {
-        let (axis, cycle_fc) = survey(&currents, &taps);
+        let (axis, cycle_fc) = survey(&currents, &taps, time_step);
         let mut windows = Vec::new();
         for instance in taps.cells() {
             let Some(span) = timer.window(instance) else { continue };

@@ -16,9 +16,11 @@ use crate::network::peaks::Peaks;
 use crate::network::pressure::Pressure;
 
 const ROUNDS: usize = 19;
-/// From the first round to the last: the softness of the maxima, and the most that a width's
-/// logarithm may change in a round.
-const SOFTNESS: Range<f64> = 0.12..0.05;
+/// Of the maximum over paths. Legalization changes a path's delay by about this share of the headroom.
+const DELAY_SOFTNESS: f64 = 0.15;
+/// From the first round to the last: the softness of the maximum over taps, and the most that a
+/// width's logarithm may change in a round.
+const BOUNCE_SOFTNESS: Range<f64> = 0.12..0.035;
 const LONGEST_STEP: Range<f64> = 0.5..0.15;
 /// Weight goes to the limit that is nearer, by the logarithm of its odds for each unit of usage: so
 /// much for now, and so much for good.
@@ -121,7 +123,7 @@ impl<'a> Relaxation<'a> {
         for (old, new) in memory.volts_mut().zip(trial.peaks.volts()) {
             *old += MEMORY_RATE * (new - *old);
         }
-        let softness = Usage::both(between(SOFTNESS, progress));
+        let softness = Usage { bounce: between(BOUNCE_SOFTNESS, progress), delay: DELAY_SOFTNESS };
         let pressure =
             Pressure::of(self.problem.evaluator, memory, &self.scout.reference, softness);
         let per_ohm = self.scout.sensitivities(trial, &pressure, mix);

@@ -95,12 +95,14 @@ impl<'a> Scout<'a> {
         if !problem.offenders().is_empty() {
             highest.merge(&problem.evaluator.peaks(network, &problem.offenders()), 0);
         }
-        let real = problem.evaluator.judge(&highest, &problem.reference).usage;
+        let (real, margin) = rayon::join(
+            || problem.evaluator.judge(&highest, &problem.reference).usage,
+            || problem.margin_for(&by_group),
+        );
         let estimate = steadied(problem, highest, &by_group.iter().collect::<Vec<_>>());
         let ratio = |(estimate, own): (f32, f32)| if own > 1e-6 { estimate / own } else { 1.0 };
         self.ratios = estimate.volts().zip(own.volts()).map(ratio).collect();
         let estimated = problem.evaluator.judge(&estimate, &self.reference).usage;
-        let margin = problem.margin_for(&by_group);
         self.offset = real
             .with(margin, |real, margin| real + margin)
             .with(estimated, |real, estimated| real - estimated);
