@@ -21,6 +21,8 @@ ROW_CONDITIONS = (
     "--topology rail --ideal-supply --currents expected --activity 0.5 --max-slowdown 10%"
 )
 
+ISCAS85 = ["c432", "c499", "c880", "c1355", "c1908", "c2670", "c3540", "c5315", "c6288", "c7552"]
+
 # Hwang, Rong and Pedram, tables 1 and 2, in percent: delay below corner's, delay below uniform's,
 # and wirelength above corner's.
 DISTRIBUTION = {
@@ -114,14 +116,15 @@ def distribution(bench: Bench) -> None:
         " | Below `corner` % | Below `uniform` % | Wire above `corner` %"
     )
     gains = []
-    for design, published in DISTRIBUTION.items():
+    for design in ISCAS85:
+        published = DISTRIBUTION.get(design)
         runs = bench.run(design, "corner uniform ostd", f"{ROW_CONDITIONS} --no-fit")
         corner, uniform, ostd = runs
         gain = [ostd.below(other, "timing.gated_ns") for other in (corner, uniform)]
         gains.append([*gain, -ostd.below(corner, "placement.hpwl_after_um")])
         delays = [f"{run['timing.gated_ns']:.4f}" for run in runs]
-        row(design, f"{ostd['switches.count']:.0f}", *delays, *beside(gains[-1], published))
-    row("mean", *[""] * 4, *beside(means(gains), means(list(DISTRIBUTION.values()))))
+        row(design, f"{ostd['switches.count']:.0f}", *delays, *beside(gains[-1], published, 2))
+    row("mean", *[""] * 4, *beside(means(gains), means(list(DISTRIBUTION.values())), 2))
 
 
 def budget(bench: Bench) -> None:
@@ -132,7 +135,8 @@ def budget(bench: Bench) -> None:
             " | Below `peak-current` % | Below `time-frame` %"
         )
         gains = []
-        for design, published in BUDGET.items():
+        for design in ISCAS85:
+            published = BUDGET.get(design)
             methods = "peak-current time-frame delay-budget"
             runs = bench.run(design, methods, f"{ROW_CONDITIONS} {flags}")
             gains.append([runs[2].below(other, "switches.width_um") for other in runs[:2]])
@@ -170,9 +174,11 @@ def means(rows: Sequence[Sequence[float]]) -> list[float]:
     return [fmean(column) for column in zip(*rows, strict=True)]
 
 
-def beside(ours: Sequence[float], published: Sequence[float], decimals: int = 1) -> list[str]:
-    pairs = zip(ours, published, strict=True)
-    return [f"{own:.{decimals}f} ({paper:.{decimals}f})" for own, paper in pairs]
+def beside(
+    ours: Sequence[float], published: Sequence[float] | None, decimals: int = 1
+) -> list[str]:
+    theirs = [f" ({paper:.{decimals}f})" for paper in published] if published else [""] * len(ours)
+    return [f"{own:.{decimals}f}{paper}" for own, paper in zip(ours, theirs, strict=True)]
 
 
 def heading(columns: str) -> None:

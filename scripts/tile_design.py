@@ -29,15 +29,16 @@ class Tiling:
     height: int
 
     @staticmethod
-    def of(text: str, copies: int) -> "Tiling":
-        """As near a square as `copies` allows."""
+    def of(text: str, copies: int, side_by_side: bool) -> "Tiling":
+        """In one line, or as near a square as `copies` allows."""
         rows = ROW.findall(text)
         levels = sorted({int(row[3]) for row in rows})
         if len(levels) < 2 or len(levels) != len(rows):
             sys.exit("error: the design needs two or more rows, none of them cut")
         # An even number of rows keeps each rail on its own supply.
         height = (len(rows) + len(rows) % 2) * (levels[1] - levels[0])
-        columns = max(n for n in range(1, math.isqrt(copies) + 1) if copies % n == 0)
+        squarest = max(n for n in range(1, math.isqrt(copies) + 1) if copies % n == 0)
+        columns = copies if side_by_side else squarest
         return Tiling(columns, copies // columns, int(rows[0][5]) * int(rows[0][6]), height)
 
     def tiles(self) -> Iterator[tuple[str, int, int]]:
@@ -56,22 +57,23 @@ def main() -> None:
     parser.add_argument("design", type=Path, help="a DEF, with its .sdc beside it")
     parser.add_argument("copies", type=int)
     parser.add_argument("-o", "--output", type=Path, required=True, help="the DEF to write")
+    parser.add_argument("--side-by-side", action="store_true", help="for very long rails")
     arguments = parser.parse_args()
     if arguments.copies < 1:
         parser.error("copies must be at least 1")
     try:
-        tile(arguments.design, arguments.copies, arguments.output)
+        tile(arguments.design, arguments.copies, arguments.output, arguments.side_by_side)
     except OSError as error:
         sys.exit(f"error: {error}")
 
 
-def tile(design: Path, copies: int, output: Path) -> None:
+def tile(design: Path, copies: int, output: Path, side_by_side: bool = False) -> None:
     """Writes `output` and its SDC."""
     data = design.read_bytes()
     text = (gzip.decompress(data) if design.suffix == ".gz" else data).decode()
     if re.search(r"SHAPE RING|^(REGIONS|BLOCKAGES) ", text, re.MULTILINE):
         sys.exit("error: rings, regions and blockages cannot be tiled")
-    tiling = Tiling.of(text, copies)
+    tiling = Tiling.of(text, copies, side_by_side)
     sdc = constraints_of(design).read_text()
     with output.open("w") as file:
         file.writelines(f"{line}\n" for line in tiled_def(text, tiling))
