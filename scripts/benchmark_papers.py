@@ -128,7 +128,7 @@ def distribution(bench: Bench) -> None:
 
 
 def budget(bench: Bench) -> None:
-    for flags in ("", "--no-fit", "--max-bounce 30%"):
+    for flags in ("", "--max-bounce 30%"):
         print(f"\nWith the papers' conditions {flags}")
         heading(
             "`peak-current` um | `time-frame` um | `delay-budget` um"

@@ -1,5 +1,7 @@
 //! Takes one method from its proposal to a checked layout and its report.
 
+use rayon::prelude::*;
+
 use super::measure;
 use super::rounds::{self, Final};
 use super::workshop::{Layout, Workshop};
@@ -7,7 +9,7 @@ use crate::base::message::{Result, Warnings};
 use crate::emit::report::{Clusters, Report};
 use crate::method::learn::TOLERATED;
 use crate::method::problem::Problem;
-use crate::method::{Method, Proposal, rival};
+use crate::method::{Method, Proposal, rivals};
 use crate::network::evaluator::Evaluator;
 use crate::network::measurement::Measurement;
 use crate::verify::{self, Fault};
@@ -28,23 +30,24 @@ pub fn sign_off(
     method: &Method,
     warnings: &Warnings,
 ) -> Result<SignedOff> {
-    let fits = workshop.context.settings.method_options().fit;
-    let Some(rival) = rival(method, &problem).filter(|_| fits) else {
+    let rivals = rivals(method, &problem);
+    if rivals.is_empty() || !workshop.context.settings.method_options().fit {
         return sign_off_alone(workshop, problem, method, warnings);
-    };
-    let sign_off = |method| sign_off_alone(workshop, problem.clone(), method, warnings);
-    let (own, other) = rayon::join(|| sign_off(method), || sign_off(rival));
-    let own = own?;
-    let rank = |SignedOff { report, .. }: &SignedOff| {
-        (report.sampling.signoff_cycles == 0, report.switches.width_um)
-    };
-    match other {
-        Ok(mut other) if other.report.met && (!own.report.met || rank(&other) < rank(&own)) => {
-            other.report.method = own.report.method;
-            Ok(other)
-        }
-        _ => Ok(own),
     }
+    let sign_off = |method| sign_off_alone(workshop, problem.clone(), method, warnings);
+    let (own, others): (_, Vec<_>) =
+        rayon::join(|| sign_off(method), || rivals.par_iter().map(sign_off).collect());
+    let rank = |SignedOff { report, .. }: &SignedOff| {
+        (!report.met, report.sampling.signoff_cycles == 0, report.switches.width_um)
+    };
+    let mut best = own?;
+    for other in others.into_iter().flatten().filter(|other| other.report.met) {
+        if rank(&other) < rank(&best) {
+            best = other;
+        }
+    }
+    best.report.method = method.name.into();
+    Ok(best)
 }
 
 fn sign_off_alone(

@@ -73,13 +73,17 @@ pub fn named(name: &str) -> Option<&'static Method> {
     METHODS.iter().find(|method| method.name == name)
 }
 
-/// A method whose signed-off layout is taken in place of `method`'s, if it is narrower. With few
-/// taps, or one size of switch, luck in sign-off outweighs what `joint` gains.
-pub fn rival(method: &Method, problem: &Problem) -> Option<&'static Method> {
+/// The methods whose signed-off layout is taken in place of `method`'s, if it is narrower. With few
+/// taps, or one size of switch, luck in sign-off outweighs what `joint` gains over the next best.
+pub fn rivals(method: &Method, problem: &Problem) -> &'static [Method] {
     const FEW_TAPS: usize = 800;
     let has_one_size = Polarity::BOTH.iter().any(|&kind| problem.sizes.of(kind).sizes() == 1);
     let is_close = has_one_size || problem.wiring.taps.len() < FEW_TAPS;
-    (method.name == joint::METHOD.name && is_close).then_some(&array::METHOD)
+    if method.name == joint::METHOD.name && is_close {
+        &[array::METHOD, budget::DELAY_BUDGET]
+    } else {
+        &[]
+    }
 }
 
 pub fn scale_together(problem: &Problem, _: &MethodOptions, proposal: &mut Proposal) -> Fitted {
