@@ -88,7 +88,7 @@ pub fn run(
         }
         context.progress.stage("simulate");
         let mut problem = rehearsal.unwrap_or_else(|| Problem::resume(&setting, lessons));
-        problem.learn(&drafter.last_banks, &samples, drafter.done);
+        problem.learn(&drafter.last_banks, &samples);
         drop(samples);
         let next = drafter.draft(&mut problem)?;
         lessons = problem.into_lessons();

@@ -31,8 +31,8 @@ const SOFTNESS: Usage = Usage::both(0.01);
 const EXTRA_MARGIN: f64 = 0.01;
 const EXTRA_OF_SPREAD: f64 = 0.3;
 /// Offenders explain a failure only in hindsight, and the next sets have their own. So the excess
-/// becomes margin in any case, up to this much for each failure so far.
-const MARGIN_PER_FAILURE: f64 = 0.025;
+/// becomes margin in any case, up to this much.
+const MOST_UNFORESEEN: f64 = 0.025;
 
 /// Unseen sets may pass a limit, but by this factor only once in so many.
 pub const TOLERATED: f64 = 1.1;
@@ -111,9 +111,9 @@ impl<'a> Problem<'a> {
         self.margin.with(wanted, |margin, wanted| margin.max(wanted.min(MOST_MARGIN)))
     }
 
-    /// `samples` were taken on the layout of `banks`, the last of `failures`. Their offenders join
-    /// the sizing cycles, and what those do not explain of the failure becomes margin.
-    pub fn learn(&mut self, banks: &[Bank], samples: &[Sample], failures: u32) {
+    /// `samples` were taken on the layout of `banks`. Their offenders join the sizing cycles,
+    /// and what those do not explain of the failure becomes margin.
+    pub fn learn(&mut self, banks: &[Bank], samples: &[Sample]) {
         let failed = samples.iter().filter(|sample| !sample.verdict.usage.holds());
         let mut cycles: Vec<_> =
             failed.flat_map(|sample| offenders(self.evaluator, sample)).collect();
@@ -122,11 +122,7 @@ impl<'a> Problem<'a> {
         self.failed = Some(banks.to_vec());
 
         let expected = self.try_banks(banks).usage;
-        let most_unforeseen = if self.vastness() > 0.0 {
-            f64::INFINITY
-        } else {
-            MARGIN_PER_FAILURE * f64::from(failures)
-        };
+        let most_unforeseen = if self.vastness() > 0.0 { f64::INFINITY } else { MOST_UNFORESEEN };
         let missing = |of: fn(Usage) -> f64| {
             let seen = || samples.iter().map(|sample| of(sample.verdict.usage));
             let (worst, mean) =
