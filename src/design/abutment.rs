@@ -16,6 +16,15 @@ pub fn edge_pins(tech: &Technology, master: &Master) -> impl Iterator<Item = Rai
         .filter(|pin| pin.shape.rect.y0 <= 0 || pin.shape.rect.y1 >= master.size.y)
 }
 
+/// By `Polarity`, the edge pin on the highest layer: where the rails run.
+pub fn rail_pair(tech: &Technology, master: &Master) -> Option<[RailPin; 2]> {
+    let [ground, power] = Polarity::BOTH.map(|polarity| {
+        let pins = edge_pins(tech, master).filter(|pin| pin.polarity == polarity);
+        pins.max_by_key(|pin| pin.shape.layer)
+    });
+    Some([ground?, power?])
+}
+
 /// The rail pins on the edges of a cell and, in a tall one, on the row boundaries between.
 pub fn rail_pins(tech: &Technology, master: &Master) -> impl Iterator<Item = RailPin> {
     let heights = tech.sites.iter().map(|site| site.size.y);

@@ -152,6 +152,18 @@ pub enum WireRole {
     Other,
 }
 
+impl WireRole {
+    pub fn name(self) -> Option<&'static str> {
+        match self {
+            Self::Followpin => Some("FOLLOWPIN"),
+            Self::Stripe => Some("STRIPE"),
+            Self::Ring => Some("RING"),
+            Self::Fill => Some("DRCFILL"),
+            Self::Other => None,
+        }
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Metal {
     /// A segment with its extensions, a rectangle, or one slab of a polygon.

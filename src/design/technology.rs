@@ -160,6 +160,17 @@ pub enum Direction {
     Inout,
 }
 
+impl Direction {
+    /// As LEF, DEF and OpenROAD spell it.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Input => "INPUT",
+            Self::Output => "OUTPUT",
+            Self::Inout => "INOUT",
+        }
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Polarity {
     Ground,

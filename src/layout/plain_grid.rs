@@ -14,7 +14,7 @@ use super::wires::horizontal;
 use crate::base::geometry::{Dbu, Orient, Point, Rect};
 use crate::base::ids::IdVec;
 use crate::base::message::{Error, Result, Warnings};
-use crate::design::abutment::{RailPin, edge_pins};
+use crate::design::abutment::{RailPin, rail_pair};
 use crate::design::edits::Edits;
 use crate::design::grid::{PowerGrid, Rail, RailId, single_rows};
 use crate::design::model::{Design, RowId, SupplyId, WireRole};
@@ -80,14 +80,7 @@ fn model_cell(design: &Design) -> Result<(&Master, [RailPin; 2])> {
         .ids()
         .map(|id| design.master(id))
         .filter(|master| master.class.is_row_cell() && Some(master.size.y) == height);
-    let with_rails = |master| {
-        let [ground, power] = Polarity::BOTH.map(|polarity| {
-            edge_pins(&design.tech, master)
-                .filter(|pin| pin.polarity == polarity)
-                .max_by_key(|pin| pin.shape.layer)
-        });
-        Some((master, [ground?, power?]))
-    };
+    let with_rails = |master| Some((master, rail_pair(&design.tech, master)?));
     masters.filter_map(with_rails).next().ok_or_else(|| {
         Error::new(
             "no-rails",

@@ -11,7 +11,7 @@
 use super::PREFIX;
 use crate::base::geometry::{Dbu, Point, Rect};
 use crate::base::message::{Error, Result};
-use crate::design::abutment::{RailPin, edge_pins, rail_pins};
+use crate::design::abutment::{RailPin, rail_pair, rail_pins};
 use crate::design::technology::{
     Direction, LayerKind, Master, MasterClass, MasterPin, Polarity, Shape, SiteId, Technology,
 };
@@ -55,12 +55,7 @@ impl<'a> Template<'a> {
         let fits =
             |&site: &SiteId| tech.sites[site].size.y == model.size.y && tech.sites[site].size.x > 0;
         let site = model.site.into_iter().chain(tech.sites.ids()).find(fits)?;
-        let [ground, power] = Polarity::BOTH.map(|polarity| {
-            edge_pins(tech, model)
-                .filter(|pin| pin.polarity == polarity)
-                .max_by_key(|pin| pin.shape.layer)
-        });
-        Some(Self { tech, model, site, rails: [ground?, power?] })
+        Some(Self { tech, model, site, rails: rail_pair(tech, model)? })
     }
 
     pub fn site_size(&self) -> Point {

@@ -3,7 +3,7 @@
 use crate::base::geometry::Dbu;
 use crate::design::abutment::rail_pins;
 use crate::design::family::Generated;
-use crate::design::technology::{Direction, Master, Polarity, Shape, Technology};
+use crate::design::technology::{Master, Polarity, Shape, Technology};
 
 /// `tech` is the one that `cells` were generated from.
 pub fn lef(cells: &Generated, tech: &Technology) -> String {
@@ -21,11 +21,7 @@ fn macro_text(master: &Master, tech: &Technology) -> String {
     );
     text.extend(master.site.map(|site| format!("  SITE {} ;\n", tech.sites[site].name)));
     for (id, pin) in master.pins.entries() {
-        let direction = match pin.direction {
-            Direction::Input => "INPUT",
-            Direction::Output => "OUTPUT",
-            Direction::Inout => "INOUT",
-        };
+        let direction = pin.direction.name();
         let usage = match pin.supply {
             Some(Polarity::Ground) => "GROUND",
             Some(Polarity::Power) => "POWER",

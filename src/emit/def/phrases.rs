@@ -2,8 +2,8 @@
 
 use crate::base::geometry::{Place, Point, Rect};
 use crate::design::edits::{NewInstance, NewMetal, NewNet, NewPort, NewVia, NewWire};
-use crate::design::model::{Row, WireRole};
-use crate::design::technology::{Direction, Technology};
+use crate::design::model::Row;
+use crate::design::technology::Technology;
 
 /// Starts a further line of an entry.
 pub const NEXT_LINE: &str = "\n      ";
@@ -40,11 +40,7 @@ pub fn instance(instance: &NewInstance) -> String {
 }
 
 pub fn port(port: &NewPort, tech: &Technology) -> String {
-    let direction = match port.direction {
-        Direction::Input => "INPUT",
-        Direction::Output => "OUTPUT",
-        Direction::Inout => "INOUT",
-    };
+    let direction = port.direction.name();
     [
         format!("{} + NET {} + DIRECTION {direction} + USE SIGNAL", port.name, port.net),
         format!("+ LAYER {} {}", tech.layers[port.layer].name, rect(port.rect)),
@@ -72,13 +68,7 @@ pub fn connections<'a>(pins: impl IntoIterator<Item = (&'a str, &'a str)>) -> St
 
 /// A special wire's path, from its layer on.
 pub fn wire(wire: &NewWire, tech: &Technology) -> String {
-    let shape = match wire.role {
-        WireRole::Followpin => " + SHAPE FOLLOWPIN",
-        WireRole::Stripe => " + SHAPE STRIPE",
-        WireRole::Ring => " + SHAPE RING",
-        WireRole::Fill => " + SHAPE DRCFILL",
-        WireRole::Other => "",
-    };
+    let shape = wire.role.name().map_or(String::new(), |name| format!(" + SHAPE {name}"));
     match wire.metal {
         NewMetal::Segment { layer, width, from, to } => {
             format!("{} {width}{shape} {} {}", tech.layers[layer].name, point(from), point(to))

@@ -8,8 +8,8 @@ use std::fmt::{self, Display};
 use super::tcl::Word;
 use crate::base::geometry::{Orient, Place, Point, Rect};
 use crate::design::edits::{Edits, NewMetal, NewWire};
-use crate::design::model::{Design, InstanceId, Metal, NetId, WireId, WireRole};
-use crate::design::technology::{Direction, LayerId, Polarity, Shape};
+use crate::design::model::{Design, InstanceId, Metal, NetId, WireId};
+use crate::design::technology::{LayerId, Polarity, Shape};
 
 const PROCEDURES: &str = include_str!("apply.tcl");
 
@@ -63,11 +63,7 @@ impl Script<'_> {
             format!("{} {}", Word(&net.name), pairs(&net.pins))
         })?;
         table(f, "new_ports", &edits.new_ports, |port| {
-            let direction = match port.direction {
-                Direction::Input => "INPUT",
-                Direction::Output => "OUTPUT",
-                Direction::Inout => "INOUT",
-            };
+            let direction = port.direction.name();
             let shape = self.shape(port.layer, port.rect.moved(port.at));
             format!("{} {} {direction} {shape}", Word(&port.name), Word(&port.net))
         })
@@ -119,13 +115,7 @@ impl Script<'_> {
     }
 
     fn new_wire(&self, wire: &NewWire) -> String {
-        let role = match wire.role {
-            WireRole::Followpin => "FOLLOWPIN",
-            WireRole::Stripe => "STRIPE",
-            WireRole::Ring => "RING",
-            WireRole::Fill => "DRCFILL",
-            WireRole::Other => "NONE",
-        };
+        let role = wire.role.name().unwrap_or("NONE");
         let (kind, metal) = match wire.metal {
             NewMetal::Via { ref name, at, .. } => ("VIA", via_at(name, at)),
             NewMetal::Segment { layer, width, from, to } => {
