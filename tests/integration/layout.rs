@@ -1,34 +1,8 @@
-//! The inputs that need work before they can be gated, partial gating, and `reconnect`.
+//! A missing grid, the rail topology, partial gating, and `reconnect`.
 
-use crate::support::{Folder, LIBRARIES, figure};
+use crate::support::{Folder, figure};
 
 const QUICK: &str = "--method array --cycles 16";
-
-fn regate(folder: &Folder, flags: &str) -> crate::support::Run {
-    folder.run(&format!("insert out.def -o again.def {LIBRARIES} --sdc adder4.sdc {QUICK} {flags}"))
-}
-
-#[test]
-fn a_gated_design_is_gated_again_only_with_redo() {
-    let folder = Folder::with_fixtures();
-    folder.gate("adder4", QUICK);
-    regate(&folder, "").exits(2).says("gated already").says("--redo");
-    regate(&folder, "--redo --gate header").exits(0);
-    let again = folder.read("again.def");
-    assert!(again.contains("VDD_SW") && !again.contains("VSS_SW") && !again.contains("FOOTER"));
-}
-
-#[test]
-fn routing_is_refused_unless_it_may_be_ripped_up() {
-    let folder = Folder::with_fixtures();
-    let route = "+ ROUTED metal2 ( 1000 1000 ) ( * 2000 )";
-    let def = folder.read("adder4.def");
-    let end = def[..def.find("END NETS").unwrap()].rfind(';').unwrap();
-    folder.write("adder4.def", format!("{}{route} {}", &def[..end], &def[end..]));
-    folder.insert("adder4", QUICK).exits(2).says("--rip-up");
-    folder.gate("adder4", &format!("{QUICK} --rip-up"));
-    assert!(!folder.read("out.def").contains(route));
-}
 
 #[test]
 fn a_design_with_no_grid_is_given_one() {

@@ -52,6 +52,21 @@ fn a_gated_part_and_flipped_rows_are_sound_both_ways() {
 }
 
 #[test]
+fn a_gated_design_routes_with_no_violation_and_keeps_its_figures() {
+    let Some(folder) = folder() else { return };
+    let report = folder.gate("adder4", QUICK);
+    let script =
+        "read_liberty demo.lib; read_lef demo.lef; read_lef out.cells.lef; read_def out.def
+        set_routing_layers -signal metal2-metal5; global_route
+        detailed_route -output_drc violations.txt; write_def out.def";
+    openroad(&folder, script).exits(0);
+    assert_eq!(folder.read("violations.txt"), "");
+    assert!(folder.read("out.def").split_once("\nNETS").unwrap().1.contains("ROUTED"));
+    folder.run("check out.def --lef demo.lef").exits(0);
+    assert_eq!(folder.analyze("adder4", "--cycles 8")["bounce"], report["bounce"]);
+}
+
+#[test]
 fn an_eco_replaces_an_earlier_gating() {
     let Some(folder) = folder() else { return };
     folder.gate("adder4", &format!("{QUICK} --emit eco --gate header"));
