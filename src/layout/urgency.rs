@@ -1,10 +1,10 @@
 //! Which cells should keep their places when switches crowd the rows.
 //!
 //! Many switches leave only short stretches, so some cells must go far. Those with slack to spare
-//! should be the ones. Where switches are few, this would add displacement and gain no time.
+//! should be the ones. Where switches are few and small, this would add displacement and gain no time.
 
 use crate::base::geometry::Rect;
-use crate::design::grid::single_rows;
+use crate::design::grid::{row_height, single_rows};
 use crate::design::model::Design;
 use crate::method::problem::Setting;
 
@@ -20,7 +20,10 @@ const MOST_EXTRA_WEIGHT: f32 = 3.0;
 pub fn weights(design: &Design, bare: &Setting, new_cells: &[Rect]) -> Vec<u8> {
     let area = |rect: Rect| rect.width() as f64 * rect.height() as f64;
     let rows: f64 = single_rows(design).map(|(_, rect)| area(rect)).sum();
-    if new_cells.iter().copied().map(area).sum::<f64>() <= CROWDED_SHARE * rows {
+    let row_height = row_height(design);
+    // Tall cells are large, and crowd the place where they stand however few they are.
+    let any_tall = new_cells.iter().any(|cell| Some(cell.height()) > row_height);
+    if !any_tall && new_cells.iter().copied().map(area).sum::<f64>() <= CROWDED_SHARE * rows {
         return Vec::new();
     }
     let timer = &bare.evaluator.timer;
