@@ -41,7 +41,7 @@ pub struct WakeCurve {
     pub rail_mv: Vec<f64>,
 }
 
-/// Shares are of the energy that the rails take in a long sleep without recycling.
+/// Shares are of the energy that the rails' swing takes in a long sleep without recycling.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Recycling {

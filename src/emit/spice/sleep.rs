@@ -93,7 +93,7 @@ impl<'a> Sleep<'a> {
     }
 
     /// A whole sleep, without the recycling cells and with them. It prints `saving_pj` and
-    /// `saving_pct`. The rails' swing is what the supply gives, less what leaks once they have crossed.
+    /// `saving_pct`. Its base is all that the supply gives, less what leaks once the rails have crossed.
     pub fn recycling(&self, recycling: &Recycling) -> Result<String> {
         let [chain_ps, entering_ps, sleep_ps, leaving_ps] = [
             self.wake.time_ns,

@@ -90,7 +90,7 @@ impl SleepCycle {
         });
         let recycled = rest.filter(|_| !pools.is_empty()).map(|rest| {
             let sharing = Sharing { islands: &islands, pools: &pools, drives: &drives, supply_v };
-            let economy = Economy { rails_ff, late_ff, ..costs(model, profile, &links, rest) };
+            let economy = Economy { rails_ff, ..costs(model, profile, &links, rest) };
             sharing.run(&links, plain.time_ps, economy)
         });
         let reach = rest.map_or(1.0, |rest| rest.reach);

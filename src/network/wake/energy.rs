@@ -20,8 +20,6 @@ pub struct Economy {
     pub rest: Rest,
     /// Of the virtual supplies without the recycling cells.
     pub rails_ff: [f64; 2],
-    /// What the logic switches after the rails have settled, with recycling or without.
-    pub late_ff: f64,
     /// Of the logic on each, when awake.
     pub logic_leakage_ma: [f64; 2],
     /// The charge that sharing moves over the supply voltage: as sleep begins, and as it ends.
@@ -34,10 +32,10 @@ pub struct Economy {
 }
 
 impl Economy {
-    /// What the rails take in a long sleep without recycling.
+    /// What the rails' swing costs in a long sleep without recycling.
     pub fn rails_fj(&self) -> f64 {
         let swung_ff = (self.rails_ff[0] + self.rails_ff[1]) * self.rest.reach;
-        (swung_ff + self.late_ff) * self.supply_v.powi(2)
+        swung_ff * self.supply_v.powi(2)
     }
 
     /// `2X / (1 + X)^2` of [`Self::rails_fj`], where `X` is the ratio of the capacitances.

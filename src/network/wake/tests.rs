@@ -183,7 +183,6 @@ const IDEAL: Economy = Economy {
     supply_v: 1.0,
     rest: Rest { reach: 1.0, fold: 0.5, bypass_ma: 0.0 },
     rails_ff: [1000.0; 2],
-    late_ff: 0.0,
     logic_leakage_ma: [1e-3; 2],
     shared_ff: [500.0; 2],
     drain_ff: 0.0,
