@@ -117,9 +117,12 @@ fn signals_between_the_bands_leak_past_the_switches() {
 #[test]
 fn the_program_saves_at_least_as_much_as_the_baselines() {
     let folder = Folder::with_fixtures();
-    let [lp, single, uniform] = ["lp", "single", "uniform"].map(|method| {
-        figure(&report(&folder, &format!("--recycle={method}")), "recycling.saving_pct")
-    });
+    // Sign-off on random cycles may end on other switches in each run, and they set the wake pulse.
+    let reports = ["lp", "single", "uniform"]
+        .map(|method| report(&folder, &format!("--currents expected --recycle={method}")));
+    let widths = reports.each_ref().map(|report| figure(report, "switches.width_um"));
+    assert_eq!(widths, [widths[0]; 3]);
+    let [lp, single, uniform] = reports.map(|report| figure(&report, "recycling.saving_pct"));
     assert!(lp >= single && lp >= uniform, "{lp}, {single}, {uniform}");
 }
 
