@@ -73,16 +73,24 @@ pub fn named(name: &str) -> Option<&'static Method> {
     METHODS.iter().find(|method| method.name == name)
 }
 
-/// The methods whose signed-off layout is taken in place of `method`'s, if it is narrower. With few
-/// taps, or one size of switch, luck in sign-off outweighs what `joint` gains over the next best.
+/// The methods whose signed-off layout is taken in place of `method`'s, if it is narrower: where
+/// luck in sign-off can outweigh what `joint` gains over the next best.
 pub fn rivals(method: &Method, problem: &Problem) -> &'static [Method] {
     const FEW_TAPS: usize = 800;
+    const AFFORDABLE_TAPS: usize = 10_000;
+    /// When delay allows less than this share of the bounce limit, the rails' voltage is so even
+    /// that places matter little.
+    const EVEN_SHARE: f64 = 1.0 / 3.0;
+    let taps = problem.wiring.taps;
     let has_one_size = Polarity::BOTH.iter().any(|&kind| problem.sizes.of(kind).sizes() == 1);
-    let is_close = has_one_size || problem.wiring.taps.len() < FEW_TAPS;
-    if method.name == joint::METHOD.name && is_close {
-        &[array::METHOD, budget::DELAY_BUDGET]
-    } else {
-        &[]
+    let drop = demand::allowed_drop(problem, taps.get(0).polarity);
+    let is_even = drop.0 < EVEN_SHARE * problem.evaluator.limits.bounce.0;
+    match taps.len() {
+        _ if method.name != joint::METHOD.name => &[],
+        ..FEW_TAPS => &[array::METHOD, budget::DELAY_BUDGET],
+        FEW_TAPS..AFFORDABLE_TAPS if is_even => &[array::METHOD],
+        _ if has_one_size => &[array::METHOD],
+        _ => &[],
     }
 }
 
