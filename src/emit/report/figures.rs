@@ -6,6 +6,7 @@ use super::{
 use crate::base::ids::Id;
 use crate::base::units::{Quantity, Watts};
 use crate::design::choices::{Gate, Topology};
+use crate::design::grid::row_height;
 use crate::design::technology::Polarity;
 use crate::network::limits::Delay;
 use crate::network::measurement::{Measurement, Model};
@@ -51,7 +52,7 @@ fn switches(measured: &Measurement) -> Switches {
     let um2 = |width, height| design.tech.microns(width).0 * design.tech.microns(height).0;
     let area_um2: f64 = measured.cells.iter().map(|cell| um2(cell.size.x, cell.size.y)).sum();
     // Taller rows lie over the single-height ones.
-    let height = design.rows.iter().map(|row| row.rect.height()).min().unwrap_or(0);
+    let height = row_height(design).unwrap_or(0);
     let rows = design.rows.iter().filter(|row| row.rect.height() == height);
     Switches {
         count: measured.cells.len(),

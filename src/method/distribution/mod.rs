@@ -9,6 +9,7 @@ mod sections;
 #[cfg(test)]
 mod tests;
 
+use std::collections::BTreeSet;
 use std::ops::Range;
 
 use rayon::prelude::*;
@@ -16,11 +17,11 @@ use rayon::prelude::*;
 use self::sections::RailCell;
 use super::demand::{self, Gate};
 use super::options::MethodOptions;
-use super::problem::Problem;
+use super::problem::{Problem, Trial};
 use super::sizes::Wish;
 use super::{Method, Proposal, scale_together};
 use crate::base::geometry::Dbu;
-use crate::base::ids::Id;
+use crate::base::ids::{Id, IdVec};
 use crate::base::message::{Error, Result};
 use crate::base::units::Quantity;
 use crate::design::grid::RailId;
@@ -45,7 +46,8 @@ pub const UNIFORM: Method = Method {
 const SHARES_PER_SECTION: f64 = 1.5;
 /// The usage of the limits at which counts stop doubling, and wider switches do the rest.
 const LEFT_TO_WIDTH: f64 = 1.5;
-/// They also stop when doubling leaves more than this share of the usage.
+/// They also stop when this many doublings in a row leave more than this share of the usage.
+const PATIENCE: usize = 2;
 const LEAST_GAIN: f64 = 0.9;
 
 type Places = fn(&Rail) -> Vec<f64>;
@@ -61,35 +63,49 @@ struct Rail {
 }
 
 /// Average current says too little of the peaks, and width alone cannot make up for a long rail.
-/// So when the result will be fitted, the counts first double while that brings the limits nearer.
+/// So when the result will be fitted, rails that are far off first double their counts.
 fn propose(problem: &Problem, options: &MethodOptions, places: Places) -> Result<Proposal> {
     let gates = demand::gates(problem);
-    let mut wishes = distribute(problem, options, &gates, places, 1)?;
+    let mut times: IdVec<RailId, usize> = vec![1; problem.grid.rails.len()].into();
+    let mut best = distribute(problem, options, &gates, places, &times)?;
     if !options.fit || options.switches_per_rail.is_some() {
-        return Ok(Proposal::of(wishes));
+        return Ok(Proposal::of(best));
     }
-    let usage_of =
-        |wishes: &[Wish]| problem.try_banks(&problem.sizes.round(wishes, 1.0)).usage.worst();
-    let (mut usage, mut times) = (usage_of(&wishes), 1);
-    while usage > LEFT_TO_WIDTH {
-        times *= 2;
-        let more = distribute(problem, options, &gates, places, times)?;
-        let lower = usage_of(&more);
-        if lower > LEAST_GAIN * usage || !problem.has_room_for(&problem.sizes.round(&more, lower)) {
+    let mut trial = problem.try_banks(&problem.sizes.round(&best, 1.0));
+    let (mut least_usage, mut futile) = (trial.usage.worst(), 0);
+    while least_usage > LEFT_TO_WIDTH && futile < PATIENCE {
+        far_off_rails(problem, &trial).into_iter().for_each(|rail| times[rail] *= 2);
+        let more = distribute(problem, options, &gates, places, &times)?;
+        let banks = problem.sizes.round(&more, 1.0);
+        if !problem.has_room_for(&banks) {
             break;
         }
-        (wishes, usage) = (more, lower);
+        trial = problem.try_banks(&banks);
+        futile += 1;
+        if trial.usage.worst() <= LEAST_GAIN * least_usage {
+            (best, least_usage, futile) = (more, trial.usage.worst(), 0);
+        }
     }
-    Ok(Proposal::of(wishes))
+    Ok(Proposal::of(best))
 }
 
-/// With `times` as many switches as the average currents take.
+/// Those that bounce far too much; all of them, if only the delay is far off.
+fn far_off_rails(problem: &Problem, trial: &Trial) -> BTreeSet<RailId> {
+    let (evaluator, taps) = (problem.evaluator, problem.wiring.taps);
+    let far_v = (LEFT_TO_WIDTH * evaluator.limits.bounce.0) as f32;
+    let added = evaluator.added_volts(&trial.peaks, &problem.reference);
+    let far: BTreeSet<_> =
+        added.filter(|&(_, volts)| volts > far_v).map(|(tap, _)| taps.get(tap).rail).collect();
+    if far.is_empty() { taps.gated_rails().collect() } else { far }
+}
+
+/// With `times` as many switches as each rail's average current takes.
 fn distribute(
     problem: &Problem,
     options: &MethodOptions,
     gates: &[Gate],
     places: Places,
-    times: usize,
+    times: &IdVec<RailId, usize>,
 ) -> Result<Vec<Wish>> {
     let spares = spare_shares(problem);
     let rail_of = |gate: &Gate| problem.wiring.taps.get(gate.tap).rail;
@@ -97,7 +113,8 @@ fn distribute(
         let (id, ladder) = (rail_of(&gates[0]), problem.sizes.of(gates[0].polarity));
         let Some(span) = span(problem, id) else { return Ok(Vec::new()) };
         let level = ladder.nearest(ladder.ohm_um() / options.switch_resistance.0).max(1);
-        let rail = Rail::new(problem, options, gates, &spares, span, ladder.ohms(level), times)?;
+        let rail =
+            Rail::new(problem, options, gates, &spares, span, ladder.ohms(level), times[id])?;
         let spots = places(&rail).into_iter().filter_map(|x| problem.wiring.spot(id, x as Dbu));
         Ok(spots.map(|spot| Wish { spot, width_um: ladder.width_um(level) }).collect())
     });
