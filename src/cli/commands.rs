@@ -8,7 +8,8 @@ use crate::base::message::{Result, Warnings};
 use crate::emit::report;
 use crate::emit::summary::{Entry, Summary, junit, shortened};
 use crate::flow::inputs::{Job, Libraries, read_lefs};
-use crate::flow::outputs::{self, File, Product, companion};
+use crate::flow::outputs::{self, File, Product};
+use crate::flow::paths::{companion, stem, without};
 use crate::flow::settings::{Emit, Settings};
 use crate::flow::{cells, compare, demo, differences, gate, hooks, layout, measure};
 
@@ -57,7 +58,7 @@ fn gate_design(
     outputs::check(&settings.output_paths(output), &inputs)?;
     let (job, libraries) = read(def, settings, console)?;
     let outcome = gate::insert(&job, &libraries, settings, &console.progress)?;
-    let name = outputs::stem(output).file_name().unwrap_or_default().display().to_string();
+    let name = stem(output).file_name().unwrap_or_default().display().to_string();
     let entry = Entry::gated(name, &outcome.report, &outcome.faults);
     let files = outputs::beside(output, outcome.files);
     write(&files, &inputs, console)?;
@@ -113,7 +114,7 @@ fn deliver(
             }
             (Some(json), "json") => placed.push((json.clone(), bytes)),
             (Some(json), _) if !outputs::is_stream(json) => {
-                placed.push((companion(&outputs::without(json, "json"), suffix), bytes));
+                placed.push((companion(&without(json, "json"), suffix), bytes));
             }
             _ => {}
         }
@@ -158,7 +159,7 @@ pub fn cells(flags: &flags::Cells, console: &Console) -> anyhow::Result<Status> 
     let mut warnings = libraries.warnings.clone();
     let views = cells::views(&libraries, &mut warnings)?;
     console.warn(warnings.iter());
-    let files = outputs::beside(&outputs::without(&flags.output, "lef"), views);
+    let files = outputs::beside(&without(&flags.output, "lef"), views);
     write_and_list(&files, &flags.libraries.paths(), console)
 }
 

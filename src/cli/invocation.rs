@@ -11,7 +11,8 @@ use clap::{Arg, ArgMatches, Args, CommandFactory, Parser, ValueEnum};
 use super::flags::{BatchPlan, Cli, Command, Regression, Run};
 use crate::base::message::Result;
 use crate::flow::batch::manifest;
-use crate::flow::outputs::{self, has_extension, without};
+use crate::flow::outputs;
+use crate::flow::paths::{has_extension, without};
 use crate::flow::settings::{Config, Layer, Layers, Recycle, Settings, flags_of};
 
 pub struct Invocation {

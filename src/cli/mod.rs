@@ -14,6 +14,8 @@ use anyhow::Context;
 use self::console::Console;
 use self::flags::Command;
 use self::invocation::Invocation;
+use crate::flow::machine;
+use crate::flow::settings::Layers;
 
 /// How a command ended. The numbers are the process's exit statuses.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -42,29 +44,33 @@ pub fn run() -> ExitCode {
 
 fn execute(Invocation { command, run, layers }: Invocation) -> anyhow::Result<Status> {
     let threads = run.jobs.or(std::thread::available_parallelism().ok().map(Into::into));
-    let pool = crate::flow::batch::schedule::pool(threads.unwrap_or(1));
+    let pool = machine::pool(threads.unwrap_or(1));
     pool.build_global().context("cannot start the threads; lower --jobs")?;
     let console = Console::new(&run);
     let status = match &command {
-        Command::Demo(flags) => in_pool(|| commands::demo(flags, &console)),
-        Command::Insert(flags) => in_pool(|| commands::insert(flags, &console)),
-        Command::Analyze(flags) => in_pool(|| commands::analyze(flags, &console)),
-        Command::Compare(flags) => in_pool(|| commands::compare(flags, &console)),
-        Command::Check(flags) => in_pool(|| commands::check(flags, &console)),
-        Command::Diff(flags) => in_pool(|| commands::diff(flags, &console)),
-        Command::Cells(flags) => in_pool(|| commands::cells(flags, &console)),
-        Command::Reconnect(flags) => in_pool(|| commands::reconnect(flags, &console)),
-        Command::Hooks(flags) => commands::hooks(flags, &console),
-        Command::Batch(flags) => batch::batch(flags, &layers, &console),
-        Command::Merge(flags) => batch::merge(flags, &console),
-        Command::Completions { shell } => manual::completions(*shell, &console),
-        Command::Man { folder } => manual::man(folder.as_deref(), &console),
+        // A batch starts threads of its own, and this one only waits for them.
+        Command::Batch(_) => dispatch(&command, &layers, &console),
+        // On a pool thread, a parallel step starts with no hand-over and `--jobs` counts every thread.
+        _ => rayon::scope(|_| dispatch(&command, &layers, &console)),
     };
     console.finish();
     status
 }
 
-/// On a pool thread, a parallel step starts with no hand-over and `--jobs` counts every thread.
-fn in_pool<T: Send>(work: impl FnOnce() -> T + Send) -> T {
-    rayon::scope(|_| work())
+fn dispatch(command: &Command, layers: &Layers, console: &Console) -> anyhow::Result<Status> {
+    match command {
+        Command::Demo(flags) => commands::demo(flags, console),
+        Command::Insert(flags) => commands::insert(flags, console),
+        Command::Analyze(flags) => commands::analyze(flags, console),
+        Command::Compare(flags) => commands::compare(flags, console),
+        Command::Check(flags) => commands::check(flags, console),
+        Command::Diff(flags) => commands::diff(flags, console),
+        Command::Cells(flags) => commands::cells(flags, console),
+        Command::Reconnect(flags) => commands::reconnect(flags, console),
+        Command::Hooks(flags) => commands::hooks(flags, console),
+        Command::Batch(flags) => batch::batch(flags, layers, console),
+        Command::Merge(flags) => batch::merge(flags, console),
+        Command::Completions { shell } => manual::completions(*shell, console),
+        Command::Man { folder } => manual::man(folder.as_deref(), console),
+    }
 }

@@ -5,7 +5,7 @@ use std::path::Path;
 use serde_json::Value;
 
 use super::inputs::read_source;
-use super::outputs::{companion, has_extension, without};
+use super::paths::{companion, has_extension, without};
 use crate::base::message::Result;
 use crate::format::def;
 use crate::verify::diff;

@@ -6,7 +6,8 @@ use clap::{Args, ValueHint};
 
 use super::differences;
 use super::inputs::read_bytes;
-use super::outputs::{self, companion, folder_of};
+use super::outputs;
+use super::paths::{companion, folder_of};
 use super::settings::quantity::share;
 use crate::base::message::{Error, Result};
 

@@ -6,8 +6,8 @@ use std::path::{Path, PathBuf};
 
 use rayon::prelude::*;
 
-use super::outputs::{companion, has_extension};
-use super::settings::typed::retyped;
+use super::paths::{companion, has_extension};
+use super::settings::editors::retyped;
 use super::settings::{DesignFiles, LibraryFiles, Settings};
 use crate::base::message::{Error, Result, Warnings};
 use crate::design::library::Library;

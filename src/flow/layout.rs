@@ -3,7 +3,8 @@
 use std::path::Path;
 
 use super::inputs::{Job, read_bytes};
-use super::outputs::{Product, companion};
+use super::outputs::Product;
+use super::paths::companion;
 use super::progress::Progress;
 use crate::base::message::{Result, Warnings};
 use crate::design::link;

@@ -12,6 +12,7 @@ use flate2::write::GzEncoder;
 use rayon::prelude::*;
 use tempfile::TempPath;
 
+use super::paths::{companion, folder_of, has_extension};
 use crate::base::message::{Error, Result};
 
 /// What a run makes: the suffix that stands in place of `def`, and the contents.
@@ -55,24 +56,6 @@ pub fn check(outputs: &[PathBuf], inputs: &[PathBuf]) -> Result<()> {
 /// Gives each product its path beside `def`.
 pub fn beside(def: &Path, files: Vec<Product>) -> Vec<File> {
     files.into_iter().map(|(suffix, bytes)| (companion(def, suffix), bytes)).collect()
-}
-
-/// The path of `def` with `suffix` in place of `def` or `def.gz`.
-pub fn companion(def: &Path, suffix: &str) -> PathBuf {
-    if suffix == "def" { def.to_owned() } else { stem(def).with_added_extension(suffix) }
-}
-
-/// `path` without `.def` or `.def.gz`.
-pub fn stem(path: &Path) -> PathBuf {
-    without(&without(path, "gz"), "def")
-}
-
-pub fn without(path: &Path, extension: &str) -> PathBuf {
-    if has_extension(path, extension) { path.with_extension("") } else { path.to_owned() }
-}
-
-pub fn has_extension(path: &Path, extension: &str) -> bool {
-    path.extension().is_some_and(|found| found.eq_ignore_ascii_case(extension))
 }
 
 /// Removes the temporary files that a killed run left in `folder`, of the designs `is_ours` names.
@@ -150,10 +133,6 @@ fn stage(path: &Path, bytes: &[u8]) -> io::Result<(TempPath, PathBuf)> {
     Ok((temporary, target))
 }
 
-pub fn folder_of(path: &Path) -> &Path {
-    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
-}
-
 fn failed(path: &Path) -> impl Fn(io::Error) -> Error {
     move |cause| {
         let error = Error::new("write", format!("cannot write {}: {cause}", path.display()));
@@ -169,16 +148,6 @@ fn failed(path: &Path) -> impl Fn(io::Error) -> Error {
 #[cfg(test)]
 mod tests {
     use super::*;
-
-    #[test]
-    fn companions_replace_only_the_def_extension() {
-        let report = |def: &str| companion(Path::new(def), "json");
-        assert_eq!(report("a/out.def"), Path::new("a/out.json"));
-        assert_eq!(report("out.DEF.gz"), Path::new("out.json"));
-        assert_eq!(report("out.v2.def"), Path::new("out.v2.json"));
-        assert_eq!(report("out.v2"), Path::new("out.v2.json"));
-        assert_eq!(companion(Path::new("out.def.gz"), "def"), Path::new("out.def.gz"));
-    }
 
     #[test]
     fn one_failure_leaves_every_old_file_and_nothing_new() {

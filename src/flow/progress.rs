@@ -3,6 +3,8 @@
 use std::sync::Mutex;
 use std::time::{Duration, Instant};
 
+use super::machine;
+
 /// The default shows nothing.
 #[derive(Default)]
 pub struct Progress {
@@ -50,7 +52,7 @@ impl Progress {
     fn end_stage(&self) -> std::sync::MutexGuard<'_, Stages> {
         let mut stages = self.stages.lock().unwrap_or_else(|poisoned| poisoned.into_inner());
         if let Some((name, start)) = stages.current.take() {
-            let (time, peak_bytes) = (start.elapsed(), memory_figure("self/status", "VmHWM:"));
+            let (time, peak_bytes) = (start.elapsed(), machine::peak_bytes());
             match stages.costs.iter_mut().find(|cost| cost.name == name) {
                 Some(cost) => *cost = StageCost { name, time: cost.time + time, peak_bytes },
                 None => stages.costs.push(StageCost { name, time, peak_bytes }),
@@ -58,13 +60,6 @@ impl Progress {
         }
         stages
     }
-}
-
-/// The bytes after `label` in a file under `/proc`; `None` on systems that have none.
-pub fn memory_figure(file: &str, label: &str) -> Option<u64> {
-    let text = std::fs::read_to_string(format!("/proc/{file}")).ok()?;
-    let kibibytes: u64 = text.split_once(label)?.1.split_whitespace().next()?.parse().ok()?;
-    Some(kibibytes << 10)
 }
 
 #[cfg(test)]

@@ -12,8 +12,8 @@ use super::Member;
 use super::summaries::RESERVED_NAMES;
 use crate::base::message::{Error, Result};
 use crate::flow::inputs::files_at;
-use crate::flow::outputs::{companion, has_extension, stem, without};
-use crate::flow::settings::typed::legible;
+use crate::flow::paths::{companion, has_extension, stem, without};
+use crate::flow::settings::editors::legible;
 use crate::flow::settings::{Config, Layer, Layers, Settings, Value, flags_of};
 
 /// The settings at the top of a manifest.

@@ -14,9 +14,9 @@ use self::stamp::{Fingerprints, Stamp};
 use super::gate;
 use super::golden::Golden;
 use super::inputs::{Job, Libraries, unreadable};
-use super::outputs;
 use super::progress::Progress;
 use super::settings::{LibraryFiles, Settings};
+use super::{machine, outputs};
 use crate::base::message::{Error, Result};
 use crate::emit::summary::{Entry, Part, Shard};
 
@@ -124,7 +124,7 @@ impl Batch<'_> {
                 let libraries = libraries.get_or_init(|| Libraries::read(&settings.libraries));
                 let libraries = libraries.as_ref().map_err(Error::clone)?;
                 // In a shared pool, a thread that waits would take up a whole other design.
-                let pool = schedule::pool(threads).build();
+                let pool = machine::pool(threads).build();
                 let pool = pool.map_err(|cause| Error::new("internal", cause.to_string()))?;
                 let outcome = pool.install(|| {
                     let job = Job::read(&member.def, &settings.files)?;

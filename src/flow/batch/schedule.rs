@@ -6,8 +6,8 @@
 use std::path::Path;
 use std::sync::{Condvar, Mutex};
 
-use crate::flow::outputs::has_extension;
-use crate::flow::progress::memory_figure;
+use crate::flow::machine;
+use crate::flow::paths::has_extension;
 
 /// What a run holds, rounded up from designs with 0.1 to 2.4 MB of DEF.
 const BASE_BYTES: u64 = 96 << 20;
@@ -94,11 +94,6 @@ fn work_in(bytes: u64) -> u64 {
     bytes.saturating_sub(BASE_BYTES).max(1)
 }
 
-/// Threads with as much stack as a main thread has, for the readers that recurse.
-pub fn pool(threads: usize) -> rayon::ThreadPoolBuilder {
-    rayon::ThreadPoolBuilder::new().num_threads(threads).stack_size(8 << 20)
-}
-
 /// An estimate of the bytes that gating `def` takes.
 pub fn memory_for(def: &Path) -> u64 {
     let stored = def.metadata().map_or(0, |metadata| metadata.len());
@@ -106,11 +101,9 @@ pub fn memory_for(def: &Path) -> u64 {
     BASE_BYTES + text * BYTES_PER_DEF_BYTE
 }
 
-/// Three quarters of the free memory, or of a container's limit where that is less.
+/// Three quarters of the free memory.
 pub fn default_budget() -> u64 {
-    let limit = std::fs::read_to_string("/sys/fs/cgroup/memory.max").unwrap_or_default();
-    let known = memory_figure("meminfo", "MemAvailable:").into_iter().chain(limit.trim().parse());
-    known.min().map_or(FALLBACK_BUDGET, |bytes| bytes / 4 * 3)
+    machine::free_bytes().map_or(FALLBACK_BUDGET, |bytes| bytes / 4 * 3)
 }
 
 #[cfg(test)]

@@ -11,7 +11,8 @@ use twox_hash::XxHash3_128;
 use crate::base::message::Result;
 use crate::emit::summary::Entry;
 use crate::flow::inputs::read_bytes;
-use crate::flow::outputs::{File, Product, companion};
+use crate::flow::outputs::{File, Product};
+use crate::flow::paths::companion;
 use crate::flow::settings::Settings;
 
 /// A hidden file beside a design's results that says what they came from.

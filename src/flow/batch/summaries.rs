@@ -6,7 +6,8 @@ use crate::base::message::{Error, Result};
 use crate::emit::summary::{Part, Shard, Summary, index, junit, table};
 use crate::flow::differences::read_json;
 use crate::flow::inputs::files_at;
-use crate::flow::outputs::{File, folder_of};
+use crate::flow::outputs::File;
+use crate::flow::paths::folder_of;
 
 /// Names that a design's results must not take.
 pub const RESERVED_NAMES: [&str; 2] = ["summary", "index"];

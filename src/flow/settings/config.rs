@@ -8,8 +8,8 @@ use clap::{Arg, ArgAction, Command};
 use toml::Spanned;
 use toml::de::{DeString, DeTable, DeValue};
 
+use super::editors::{in_latin_1, retyped};
 use super::layer::{Layer, cause};
-use super::typed::{in_latin_1, retyped};
 use crate::base::message::{Error, Result};
 use crate::flow::inputs::{names_a_profile_file, read_source};
 use crate::format::source::Source;

@@ -5,11 +5,11 @@
 //! as a command line.
 
 mod config;
+pub mod editors;
 mod layer;
 pub mod quantity;
 #[cfg(test)]
 mod tests;
-pub mod typed;
 mod values;
 
 use std::path::PathBuf;
