@@ -1,10 +1,11 @@
 //! Results to text: DEF, cell views and reports.
 
 pub mod cells;
+mod csv;
 pub mod def;
 pub mod derate;
 pub mod eco;
-pub mod markup;
+mod markup;
 pub mod page;
 pub mod report;
 pub mod saif;

@@ -1,7 +1,5 @@
 //! A family made of the user's own switch cells.
 
-use serde::{Deserialize, Serialize};
-
 use super::generated::{Inverter, finger_widths, switch_of_width};
 use crate::base::message::{Error, Result};
 use crate::base::units::{Amps, Microns, Ohms};
@@ -12,7 +10,7 @@ use crate::design::switches::{SwitchCell, SwitchFamily};
 use crate::design::technology::{Direction, Master, PinId, Technology};
 
 /// A switch cell from the user's LEF. What is left out comes from its LEF and Liberty.
-#[derive(Clone, Debug, Default, PartialEq, Deserialize, Serialize)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct UserCell {
     pub name: String,
     pub resistance: Option<Ohms>,

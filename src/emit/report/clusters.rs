@@ -1,13 +1,12 @@
 //! The report's section on the clusters of a cluster method, and the file that lists them.
 
-use serde::{Deserialize, Serialize};
+use serde::Serialize;
 
 use crate::design::model::{Design, InstanceId};
-use crate::emit::summary::table::{as_csv, as_text};
+use crate::emit::csv::{self, as_text};
 use crate::method::cluster::Clustering;
 
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[serde(default)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize)]
 pub struct Clusters {
     pub count: usize,
     /// The method's rules allow no fewer.
@@ -36,5 +35,5 @@ pub fn csv(design: &Design, clusters: &[(InstanceId, u32)]) -> String {
     let row = |&(gate, cluster): &(InstanceId, u32)| {
         vec![as_text(&design.instances[gate].name), cluster.to_string()]
     };
-    as_csv(["instance", "cluster"], clusters.iter().map(row))
+    csv::table(["instance", "cluster"], clusters.iter().map(row))
 }

@@ -7,7 +7,7 @@ mod figures;
 pub mod sleep;
 mod text;
 
-use serde::{Deserialize, Serialize};
+use serde::Serialize;
 
 pub use self::clusters::Clusters;
 pub use self::sleep::{Recycling, Wake};
@@ -19,8 +19,7 @@ pub const SCHEMA: u32 = 1;
 /// Figures keep this many digits, well past the model's accuracy.
 const SIGNIFICANT_DIGITS: usize = 6;
 
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[serde(default)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize)]
 pub struct Report {
     pub schema: u32,
     pub design: String,
@@ -49,16 +48,14 @@ pub struct Report {
     pub activity: Option<Activity>,
 }
 
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[serde(default)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize)]
 pub struct Activity {
     pub scope: String,
     pub nets: usize,
     pub nets_matched: usize,
 }
 
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[serde(default)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize)]
 pub struct Switches {
     pub count: usize,
     pub width_um: f64,
@@ -73,8 +70,7 @@ pub struct Switches {
     pub ideal_width_um: Option<f64>,
 }
 
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[serde(default)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize)]
 pub struct Bounce {
     pub added_mv: f64,
     pub limit_mv: f64,
@@ -84,8 +80,7 @@ pub struct Bounce {
     pub worst: Spot,
 }
 
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[serde(default)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize)]
 pub struct Spot {
     pub x_um: f64,
     pub y_um: f64,
@@ -96,8 +91,7 @@ pub struct Spot {
 }
 
 /// Of the clock that is nearest to its limit.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[serde(default)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize)]
 pub struct Timing {
     pub nominal_ns: f64,
     pub reference_ns: f64,
@@ -109,31 +103,27 @@ pub struct Timing {
     pub worst_path: WorstPath,
 }
 
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[serde(default)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize)]
 pub struct WorstPath {
     pub from: String,
     pub to: String,
     pub cells: usize,
 }
 
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[serde(default)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize)]
 pub struct Current {
     pub average_ma: f64,
     pub peak_ma: f64,
 }
 
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[serde(default)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize)]
 pub struct Leakage {
     pub ungated_nw: f64,
     pub awake_nw: f64,
     pub sleep_nw: f64,
 }
 
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[serde(default)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize)]
 pub struct Placement {
     pub hpwl_before_um: f64,
     pub hpwl_after_um: f64,
@@ -141,8 +131,7 @@ pub struct Placement {
     pub displacement_max_um: f64,
 }
 
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[serde(default)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize)]
 pub struct Sampling {
     /// The cycles that sizing saw.
     pub sized_cycles: u32,

@@ -1,6 +1,6 @@
 //! The report's sections on wake-up and on charge recycling.
 
-use serde::{Deserialize, Serialize};
+use serde::Serialize;
 
 use super::Leakage;
 use crate::base::units::{Quantity, Seconds};
@@ -9,8 +9,7 @@ use crate::network::wake::cycle::{Recycled, SleepCycle};
 use crate::network::wake::schedule::port_of;
 
 /// With recycling cells, these are the figures of a wake-up that uses them.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[serde(default)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize)]
 pub struct Wake {
     /// Until the rails have settled and every switch is on.
     pub time_ns: f64,
@@ -32,8 +31,7 @@ pub struct Wake {
 }
 
 /// Three lists of one length.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[serde(default)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize)]
 pub struct WakeCurve {
     pub time_ns: Vec<f64>,
     pub current_ma: Vec<f64>,
@@ -42,8 +40,7 @@ pub struct WakeCurve {
 }
 
 /// Shares are of the energy that the rails' swing takes in a long sleep without recycling.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[serde(default)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize)]
 pub struct Recycling {
     pub count: usize,
     pub width_um: f64,
@@ -65,8 +62,7 @@ pub struct Recycling {
 }
 
 /// Two lists of one length.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[serde(default)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize)]
 pub struct SavingCurve {
     pub sleep_ns: Vec<f64>,
     pub saving_pct: Vec<f64>,

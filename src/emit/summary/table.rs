@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use serde_json::Value;
 
 use super::{Entry, Summary};
+use crate::emit::csv::{self, as_text};
 
 /// A figure of the report that people see.
 pub(super) struct Column {
@@ -81,22 +82,5 @@ pub fn csv(summary: &Summary) -> String {
         row.push(as_text(&entry.reasons().collect::<Vec<_>>().join("; ")));
         row
     });
-    as_csv(heading, rows)
-}
-
-pub fn as_csv<'a>(
-    heading: impl IntoIterator<Item = &'a str>,
-    rows: impl Iterator<Item = Vec<String>>,
-) -> String {
-    let mut writer = csv::Writer::from_writer(Vec::new());
-    for row in [heading.into_iter().map(String::from).collect()].into_iter().chain(rows) {
-        writer.write_record(row).expect("rows are of one length, and go to memory");
-    }
-    String::from_utf8_lossy(&writer.into_inner().expect("it writes to memory")).into_owned()
-}
-
-/// Marks text that a spreadsheet could take for a formula, a number or a date.
-pub fn as_text(text: &str) -> String {
-    let is_plain = text.chars().next().is_none_or(|first| first.is_alphabetic() || first == '_');
-    if is_plain { text.to_owned() } else { format!("'{text}") }
+    csv::table(heading, rows)
 }

@@ -2,7 +2,7 @@
 //!
 //! Each function is a flag's value parser, so its error completes "invalid value for the flag: ".
 
-use crate::base::units::{Amps, Farads, Microns, Ohms, Quantity, Seconds, Volts};
+use crate::base::units::{Amps, Microns, Ohms, Quantity, Seconds, Volts};
 
 /// A quantity that users write with a unit.
 pub trait Measured: Quantity {
@@ -27,7 +27,6 @@ measured! {
     Volts ["v"] "55mV",
     Amps ["a"] "20mA",
     Ohms ["ohm", "ohms", "ω"] "300ohm",
-    Farads ["f"] "12fF",
 }
 
 impl Measured for Microns {
@@ -160,7 +159,7 @@ mod tests {
         assert_eq!(signed("-2e1ps"), Ok(Seconds(-20e-12)));
         assert_eq!(signed("250µA"), Ok(Amps(250e-6)));
         assert_eq!(signed("1.5kΩ"), Ok(Ohms(1500.0)));
-        assert_eq!(signed("12fF"), Ok(Farads(12e-15)));
+        assert_eq!(signed("12fs"), Ok(Seconds(12e-15)));
         assert_eq!(signed("8um"), Ok(Microns(8.0)));
         assert_eq!(signed("0"), Ok(Seconds(0.0)));
         assert_eq!(bytes("6GiB"), Ok(6 << 30));
