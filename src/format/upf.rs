@@ -88,7 +88,9 @@ struct Reader {
 }
 
 impl tcl::Host for Reader {
-    const ERROR_CODE: &'static str = "upf-command";
+    fn error_code(&self) -> &'static str {
+        "upf-command"
+    }
 
     fn call(&mut self, name: &str, words: &[Word], fuel: &mut Fuel) -> Outcome<Option<String>> {
         let mut value = String::new();

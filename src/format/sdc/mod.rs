@@ -102,7 +102,9 @@ const SETTINGS: &[Command<()>] = &[
 const UNIT_OPTIONS: &str = "time= capacitance= resistance= voltage= current= power= distance=";
 
 impl tcl::Host for Reader<'_> {
-    const ERROR_CODE: &'static str = "sdc-command";
+    fn error_code(&self) -> &'static str {
+        "sdc-command"
+    }
 
     fn call(&mut self, name: &str, words: &[Word], fuel: &mut Fuel) -> Outcome<Option<String>> {
         let settings = [SETTINGS, clocks::COMMANDS, ports::COMMANDS, paths::COMMANDS];

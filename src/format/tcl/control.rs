@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use super::{Frame, Host, Interpreter, Outcome, Stop, Word, fault, list, text};
+use super::{Frame, Interpreter, Outcome, Stop, Word, fault, list, text};
 
 pub(super) struct Procedure {
     /// Names, with their defaults.
@@ -13,7 +13,7 @@ pub(super) struct Procedure {
 const COMMANDS: &str = "set unset incr append lappend lassign global array info if switch foreach \
                         foreach_in_collection for while proc catch error";
 
-impl<H: Host> Interpreter<'_, H> {
+impl Interpreter<'_> {
     /// Runs one of this file's commands, or returns `None`.
     pub(super) fn control(&mut self, name: &str, words: &[Word]) -> Outcome<Option<String>> {
         let nothing = |()| String::new();

@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 use std::fmt;
 
 use super::words::{Until, braced, skip_space, take_name};
-use super::{FUEL_PER_COMMAND, Host, Interpreter, Outcome, excerpt, fault, list};
+use super::{FUEL_PER_COMMAND, Interpreter, Outcome, excerpt, fault, list};
 
 /// Each with its precedence; an operator comes before any that is its prefix.
 #[rustfmt::skip]
@@ -21,7 +21,7 @@ enum Value {
     Text(String),
 }
 
-impl<H: Host> Interpreter<'_, H> {
+impl Interpreter<'_> {
     pub(super) fn expression(&mut self, text: &str) -> Outcome {
         Ok(self.whole_expression(text)?.to_string())
     }

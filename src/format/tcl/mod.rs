@@ -38,7 +38,7 @@ const REFUSED: &str = "exec open close read gets socket source read_sdc load_upf
 /// The commands that one file format adds to Tcl.
 pub trait Host {
     /// The stable code of this format's errors.
-    const ERROR_CODE: &'static str;
+    fn error_code(&self) -> &'static str;
 
     /// Runs a command, or returns `None` if it is not one of this format's.
     fn call(&mut self, name: &str, words: &[Word], fuel: &mut Fuel) -> Outcome<Option<String>>;
@@ -50,7 +50,7 @@ pub trait Host {
 }
 
 /// Runs `source`, and returns the names of the commands that neither Tcl nor `host` knows.
-pub fn run<H: Host>(source: &Source, host: &mut H) -> Result<Vec<String>> {
+pub fn run(source: &Source, host: &mut dyn Host) -> Result<Vec<String>> {
     Interpreter::new(&with_line_feeds(source), host).run_all(false)
 }
 
@@ -70,7 +70,9 @@ fn with_line_feeds(source: &Source) -> Cow<'_, Source> {
 struct NoCommands;
 
 impl Host for NoCommands {
-    const ERROR_CODE: &'static str = "tcl-command";
+    fn error_code(&self) -> &'static str {
+        "tcl-command"
+    }
 
     fn call(&mut self, _: &str, _: &[Word], _: &mut Fuel) -> Outcome<Option<String>> {
         Ok(None)
@@ -128,9 +130,9 @@ impl Fuel {
     }
 }
 
-struct Interpreter<'a, H> {
+struct Interpreter<'a> {
     source: &'a Source,
-    host: &'a mut H,
+    host: &'a mut dyn Host,
     fuel: Fuel,
     depth: usize,
     /// Parse without running: the syntax check, and the unused side of `&&`, `||` and `?:`.
@@ -150,8 +152,8 @@ struct Frame {
     globals: IndexSet<String>,
 }
 
-impl<'a, H: Host> Interpreter<'a, H> {
-    fn new(source: &'a Source, host: &'a mut H) -> Self {
+impl<'a> Interpreter<'a> {
+    fn new(source: &'a Source, host: &'a mut dyn Host) -> Self {
         let fuel = Fuel(BASE_FUEL + FUEL_PER_SOURCE_BYTE * source.text.len() + host.allowance());
         Self {
             source,
@@ -178,7 +180,7 @@ impl<'a, H: Host> Interpreter<'a, H> {
     fn error(&self, stop: Stop) -> Error {
         let at = |code, message: &str| self.source.error(self.offset, code, message);
         match stop {
-            Stop::Fault(message) => at(H::ERROR_CODE, &message),
+            Stop::Fault(message) => at(self.host.error_code(), &message),
             Stop::Syntax(message) => at("tcl-syntax", message),
             Stop::Limit(message) => at("tcl-limit", message).with_help("look for an endless loop"),
             Stop::Refused(what) => at("tcl-refused", &what).with_help(

@@ -7,7 +7,9 @@ use super::*;
 struct Listener(Vec<String>);
 
 impl Host for Listener {
-    const ERROR_CODE: &'static str = "test";
+    fn error_code(&self) -> &'static str {
+        "test"
+    }
 
     fn call(&mut self, name: &str, words: &[Word], _: &mut Fuel) -> Outcome<Option<String>> {
         Ok((name == "say").then(|| {

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use super::{Host, Interpreter, Outcome, Stop, Word, list};
+use super::{Interpreter, Outcome, Stop, Word, list};
 
 /// What ends a run of text with substitutions.
 #[derive(Clone, Copy, PartialEq)]
@@ -13,7 +13,7 @@ pub(super) enum Until {
     Parenthesis,
 }
 
-impl<H: Host> Interpreter<'_, H> {
+impl Interpreter<'_> {
     /// Runs the commands of `rest`, up to its end or, if `bracketed`, through a closing bracket.
     pub(super) fn script(&mut self, rest: &mut &str, bracketed: bool) -> Outcome {
         self.nested(|this| {
