@@ -64,6 +64,7 @@ impl Interpreter<'_> {
             ("lassign", [items, names @ ..]) => {
                 let items = list::split(items, &mut self.fuel)?;
                 self.assign_each(names, &items);
+                value = list::join(items.iter().skip(names.len()));
             }
             ("unset", names) => names.iter().for_each(|name| {
                 let (variables, name) = self.scope(name);

@@ -92,6 +92,11 @@ fn lists_and_strings_work() {
 }
 
 #[test]
+fn commands_that_store_also_give_a_value() {
+    check("set l a; set l [lappend l b]; say $l [append s x y] [lassign {1 2 3} v]", "a b|xy|2 3");
+}
+
+#[test]
 fn unknown_commands_are_returned() {
     let source = Source::new("test.tcl", "frob 1\nsay [twiddle]\nfrob 2");
     assert_eq!(run(&source, &mut Listener::default()).unwrap(), ["frob", "twiddle"]);

@@ -59,7 +59,17 @@ impl Interpreter<'_> {
             }
         }
         self.point_at(start);
-        if self.skipping { Ok(String::new()) } else { self.invoke(&words) }
+        if self.skipping {
+            return Ok(String::new());
+        }
+        let value = self.invoke(&words)?;
+        match &words[..] {
+            // Only here is the value wanted. Copying it in every round of a loop is quadratic.
+            [command, name, ..] if bracketed && matches!(&**command, "append" | "lappend") => {
+                self.variable(name)
+            }
+            _ => Ok(value),
+        }
     }
 
     fn word<'s>(&mut self, rest: &mut &'s str, until: Until) -> Outcome<Word<'s>> {
