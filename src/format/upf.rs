@@ -1,36 +1,40 @@
-//! Power intent: the domains of a UPF file, with their elements and areas.
+//! Power intent: the domains of a UPF file, with their elements.
 
 use indexmap::{IndexMap, IndexSet};
+use rustc_hash::FxHashSet;
 
 use super::names::{canonical, plain};
 use super::source::Source;
 use super::tcl::{self, Arguments, Fuel, Outcome, Word, excerpt, fault, glob_matches, list};
 use crate::base::message::{Error, Result, Warnings, some_of};
-use crate::base::units::Microns;
 
-/// Commands that describe supplies and states, and so ask for nothing to be built.
+/// Commands that describe supplies, states and areas, and so ask for nothing to be built.
 const DESCRIPTIVE: &str = "upf_version set_design_top create_supply_port create_supply_net \
     create_supply_set connect_supply_net connect_supply_set associate_supply_set \
     set_domain_supply_net create_logic_port create_logic_net connect_logic_net add_power_state \
     add_port_state create_pst add_pst_state set_domain_voltage set_port_attributes \
-    set_design_attributes";
-const LARGEST_COORDINATE_UM: f64 = 1e7;
+    set_design_attributes set_domain_area";
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Debug)]
 pub struct Upf {
     domains: IndexMap<String, Domain>,
 }
 
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Debug, Default)]
 pub struct Domain {
     pub name: String,
-    /// Instance paths from the top, without escapes and maybe with wildcards. The top is empty.
-    pub elements: Vec<String>,
-    pub excluded: Vec<String>,
-    /// Left, bottom, right and top, from OpenROAD's `set_domain_area`.
-    pub area: Option<[Microns; 4]>,
+    elements: Paths,
+    excluded: Paths,
     /// Whether a `create_power_switch` is for it.
-    pub is_switched: bool,
+    is_switched: bool,
+}
+
+/// Instance paths from the top, without escapes. The top is empty.
+#[derive(Debug, Default)]
+struct Paths {
+    /// The UPF of a flat netlist may list every instance.
+    exact: FxHashSet<String>,
+    wildcards: Vec<String>,
 }
 
 pub fn parse(source: &Source, warnings: &mut Warnings) -> Result<Upf> {
@@ -68,18 +72,32 @@ impl Upf {
     /// The domain whose element is nearest above the instance of this canonical name.
     pub fn domain_of(&self, instance: &str) -> Option<&Domain> {
         let name = plain(instance);
-        let ancestors = name.rmatch_indices('/').map(|(at, _)| &name[..at]);
-        [&*name].into_iter().chain(ancestors).chain([""]).find_map(|path| {
+        let upwards = || {
+            let ancestors = name.rmatch_indices('/').map(|(at, _)| &name[..at]);
+            [&*name].into_iter().chain(ancestors)
+        };
+        upwards().chain([""]).find_map(|path| {
             self.domains.values().rev().find(|domain| {
-                let lists = domain.elements.iter().any(|element| glob_matches(element, path));
-                lists && !domain.excluded.iter().any(|element| is_within(&name, element))
+                domain.elements.has(path) && !upwards().any(|path| domain.excluded.has(path))
             })
         })
     }
 }
 
-fn is_within(name: &str, element: &str) -> bool {
-    glob_matches(element, name) || glob_matches(&format!("{element}/*"), name)
+impl Paths {
+    fn extend(&mut self, paths: Vec<String>) {
+        for path in paths {
+            if path.contains(['*', '?']) {
+                self.wildcards.push(path);
+            } else {
+                self.exact.insert(path);
+            }
+        }
+    }
+
+    fn has(&self, path: &str) -> bool {
+        self.exact.contains(path) || self.wildcards.iter().any(|own| glob_matches(own, path))
+    }
 }
 
 struct Reader {
@@ -96,7 +114,6 @@ impl tcl::Host for Reader {
         let mut value = String::new();
         match name {
             "create_power_domain" => self.create_domain(words, fuel)?,
-            "set_domain_area" => self.set_area(words, fuel)?,
             "create_power_switch" => {
                 if let Some(domain) = Arguments::sort(words, "domain=")?.value("domain") {
                     self.domain(domain)?.is_switched = true;
@@ -138,20 +155,6 @@ impl Reader {
         domain.name = name.to_string();
         domain.elements.extend(elements);
         domain.excluded.extend(excluded);
-        Ok(())
-    }
-
-    fn set_area(&mut self, words: &[Word], fuel: &mut Fuel) -> Outcome<()> {
-        let given = Arguments::sort(words, "area=")?;
-        let corners = list::names(given.required("area")?, fuel)?.into_iter().map(tcl::number);
-        let corners = corners.collect::<Outcome<Vec<f64>>>()?;
-        let in_range = corners.iter().all(|value| value.abs() <= LARGEST_COORDINATE_UM);
-        let (&[name], &[x0, y0, x1, y1], true) = (&given.positional[..], &corners[..], in_range)
-        else {
-            return fault("an area needs a domain, and four coordinates in microns");
-        };
-        self.domain(name)?.area =
-            Some([x0.min(x1), y0.min(y1), x0.max(x1), y0.max(y1)].map(Microns));
         Ok(())
     }
 
@@ -210,8 +213,8 @@ mod tests {
     #[test]
     fn the_switched_domain_is_chosen_unless_another_is_named() {
         let upf = read(INTENT).unwrap();
-        assert_eq!(upf.choose(None).unwrap().area, Some([10.5, 20.0, 30.0, 40.0].map(Microns)));
-        assert_eq!(upf.choose(Some("FPU")).unwrap().elements, ["u_cpu/fpu"]);
+        assert_eq!(upf.choose(None).unwrap().name, "CPU");
+        assert_eq!(Vec::from_iter(&upf.choose(Some("FPU")).unwrap().elements.exact), ["u_cpu/fpu"]);
         let error = upf.choose(Some("GPU")).unwrap_err();
         assert_eq!(error.help.unwrap(), "pass --domain with one of TOP, CPU, FPU");
         assert!(
@@ -231,8 +234,8 @@ mod tests {
     fn faults_are_refused_at_their_line() {
         for (text, code, line) in [
             ("upf_version 2.1", "upf-domain", 1),
-            ("create_power_domain A\nset_domain_area B -area {0 0 1 1}", "upf-command", 2),
-            ("create_power_domain A\nset_domain_area A -area {0 0 1}", "upf-command", 2),
+            ("create_power_domain A\ncreate_power_switch sw -domain B", "upf-command", 2),
+            ("create_power_domain A\ncreate_power_switch sw -domain", "upf-command", 2),
             ("create_power_domain A -elemnts {u1}", "upf-command", 1),
             ("create_power_domain A\n\nload_upf other.upf", "tcl-refused", 3),
         ] {
