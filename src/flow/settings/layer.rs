@@ -13,12 +13,12 @@ use crate::base::message::{Error, Result};
 /// Keys whose values add to those of lower layers, as a design adds its macros to a platform.
 const CUMULATIVE: [&str; 2] = ["lef", "lib"];
 
-/// Keys of which either, set in a higher layer, replaces the other.
-const ALTERNATIVES: [[&str; 2]; 4] = [
-    ["max-slowdown", "min-slack"],
-    ["saif", "vcd"],
-    ["region", "upf"],
-    ["section-cells", "section-current"],
+/// A key of either side, set in a higher layer, replaces those of the other.
+const ALTERNATIVES: [[&[&str]; 2]; 4] = [
+    [&["max-slowdown"], &["min-slack"]],
+    [&["saif"], &["vcd"]],
+    [&["region"], &["upf", "domain"]],
+    [&["section-cells"], &["section-current"]],
 ];
 
 /// Each flag's name with its values. A flag given bare has the one value `None`; a flag that is
@@ -62,8 +62,10 @@ impl Layer {
     /// `lower`, overridden by this layer.
     pub fn over(&self, lower: &Self) -> Self {
         let mut merged = lower.clone();
-        for keys in ALTERNATIVES.iter().filter(|keys| keys.iter().any(|key| self.has(key))) {
-            merged.0.retain(|key, _| !keys.contains(&key.as_str()));
+        for (own, other) in ALTERNATIVES.into_iter().flat_map(|[a, b]| [(a, b), (b, a)]) {
+            if own.iter().any(|key| self.has(key)) {
+                merged.0.retain(|key, _| !other.contains(&key.as_str()));
+            }
         }
         for (key, values) in &self.0 {
             let kept = merged.0.entry(key.clone()).or_default();

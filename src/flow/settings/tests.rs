@@ -69,6 +69,12 @@ fn a_flag_overrides_its_key_and_its_alternative() {
 }
 
 #[test]
+fn a_region_overrides_a_upf_file_with_its_domain() {
+    let merged = settings("upf = 'top.upf'\ndomain = 'CPU'", "--region low").unwrap();
+    assert_eq!((merged.files.upf, merged.gating.domain), (None, None));
+}
+
+#[test]
 fn paths_start_at_the_config_and_libraries_add_up() {
     let merged =
         settings("lef = 'tech.lef'\nsdc = '/a.sdc'\ntech = 'asap7'", "--lef ram.lef").unwrap();
