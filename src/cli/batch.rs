@@ -8,7 +8,7 @@ use super::console::Console;
 use super::{Status, flags};
 use crate::base::message::Error;
 use crate::emit::summary::{self, Summary, Verdict};
-use crate::flow::batch::{self, Batch, manifest, schedule, summaries};
+use crate::flow::batch::{self, Batch, Selection, manifest, schedule, summaries};
 use crate::flow::outputs;
 use crate::flow::settings::Layers;
 
@@ -17,7 +17,9 @@ pub fn batch(flags: &flags::Batch, layers: &Layers, console: &Console) -> anyhow
     let members = manifest::members(defs, manifest.as_deref(), layers)?;
     let inputs = batch::check(&members, &settings.libraries, &plan.output, &regression.golden)?;
     outputs::check(regression.junit.as_slice(), &inputs)?;
-    let (part, members) = batch::select(members, plan.shard);
+    let selection = batch::select(members, plan.shard);
+    selection.remove_leftovers(&plan.output);
+    let Selection { part, members, .. } = selection;
     let batch = Batch {
         folder: &plan.output,
         golden: &regression.golden,

@@ -58,16 +58,16 @@ pub fn beside(def: &Path, files: Vec<Product>) -> Vec<File> {
     files.into_iter().map(|(suffix, bytes)| (companion(def, suffix), bytes)).collect()
 }
 
-/// Removes the temporary files that a killed run left in `folder`, of the designs `is_ours` names.
-/// Others may belong to a shard that is still running.
+/// Removes the temporary files in `folder` whose names, without leading dots, pass `is_ours`.
 pub fn remove_leftovers(folder: &Path, is_ours: impl Fn(&str) -> bool) {
     for entry in fs::read_dir(folder).into_iter().flatten().flatten() {
-        let name = entry.file_name().to_string_lossy().into_owned();
-        let Some(rest) = name.strip_suffix(TEMPORARY).map(|rest| rest.trim_start_matches('.'))
-        else {
-            continue;
-        };
-        if rest.match_indices('.').any(|(end, _)| is_ours(&rest[..end])) {
+        let name = entry.file_name();
+        if name
+            .to_string_lossy()
+            .trim_start_matches('.')
+            .strip_suffix(TEMPORARY)
+            .is_some_and(&is_ours)
+        {
             // One that cannot be removed is only clutter.
             _ = fs::remove_file(entry.path());
         }

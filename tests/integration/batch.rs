@@ -94,6 +94,16 @@ fn a_rerun_clears_what_a_killed_run_left_of_its_own_designs() {
 }
 
 #[test]
+fn a_shard_spares_the_files_in_progress_of_a_design_whose_name_extends_its_own() {
+    let folder = Folder::with_fixtures();
+    folder.write("adder4.v2.def", folder.bytes("adder4.def"));
+    let in_progress = "gated/.adder4.v2.def.x1y2z3.rowgate-tmp";
+    folder.write(in_progress, "half");
+    batch(&folder, "adder4.def adder4.v2.def -o gated --shard 1/2").exits(0);
+    assert!(folder.path("gated/adder4.def").exists() && folder.path(in_progress).exists());
+}
+
+#[test]
 fn a_manifest_has_shared_and_per_design_settings() {
     let folder = Folder::with_fixtures();
     folder.write("suite/tight.toml", "max-bounce = '40mV'");

@@ -11,12 +11,12 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 
 use self::stamp::{Fingerprints, Stamp};
-use super::gate;
 use super::golden::Golden;
 use super::inputs::{Job, Libraries, unreadable};
+use super::outcome::Outcome;
 use super::progress::Progress;
 use super::settings::{LibraryFiles, Settings};
-use super::{machine, outputs};
+use super::{gate, machine, outputs};
 use crate::base::message::{Error, Result};
 use crate::emit::summary::{Entry, Part, Shard};
 
@@ -26,6 +26,15 @@ pub struct Member {
     pub name: String,
     pub def: PathBuf,
     pub settings: Settings,
+}
+
+/// The designs that this run is to gate.
+pub struct Selection {
+    /// `None` for a whole batch.
+    pub part: Option<Part>,
+    pub members: Vec<Member>,
+    /// Those of the other shards too.
+    all_names: Vec<String>,
 }
 
 pub struct Batch<'a> {
@@ -50,6 +59,17 @@ type SharedLibraries = Arc<OnceLock<Result<Libraries>>>;
 impl Member {
     fn output(&self, folder: &Path) -> PathBuf {
         folder.join(format!("{}.def", self.name))
+    }
+
+    fn gate(&self, libraries: &SharedLibraries, threads: usize) -> Result<Outcome> {
+        let libraries = libraries.get_or_init(|| Libraries::read(&self.settings.libraries));
+        let libraries = libraries.as_ref().map_err(Error::clone)?;
+        // In a shared pool, a thread that waits would take up a whole other design.
+        let pool = machine::pool(threads).build();
+        pool.map_err(|cause| Error::new("internal", cause.to_string()))?.install(|| {
+            let job = Job::read(&self.def, &self.settings.files)?;
+            gate::insert(&job, libraries, &self.settings, &Progress::default())
+        })
     }
 }
 
@@ -78,19 +98,32 @@ pub fn check(
 }
 
 /// The members of `shard`, dealt in turn by name so that every machine agrees on them.
-pub fn select(mut members: Vec<Member>, shard: Option<Shard>) -> (Option<Part>, Vec<Member>) {
+pub fn select(mut members: Vec<Member>, shard: Option<Shard>) -> Selection {
     members.sort_by(|a, b| a.name.cmp(&b.name));
-    let Some(shard) = shard else { return (None, members) };
-    let names: Vec<_> = members.iter().map(|member| member.name.as_str()).collect();
-    let part = Part { shard, batch: stamp::digest(names.join("/").as_bytes()) };
-    (Some(part), members.into_iter().skip(shard.index - 1).step_by(shard.count).collect())
+    let all_names: Vec<_> = members.iter().map(|member| member.name.clone()).collect();
+    let Some(shard) = shard else { return Selection { part: None, members, all_names } };
+    let part = Some(Part { shard, batch: stamp::digest(all_names.join("/").as_bytes()) });
+    let members = members.into_iter().skip(shard.index - 1).step_by(shard.count).collect();
+    Selection { part, members, all_names }
+}
+
+impl Selection {
+    /// Removes the temporary files that a killed run left of these designs. Those of the others
+    /// may belong to a shard that is still running.
+    pub fn remove_leftovers(&self, folder: &Path) {
+        let all: HashSet<_> = self.all_names.iter().map(String::as_str).collect();
+        let own: HashSet<_> = self.members.iter().map(|member| member.name.as_str()).collect();
+        outputs::remove_leftovers(folder, |file| {
+            // The longest name that fits, since `a.v2.def` is no result of the design `a`.
+            let mut stems = file.rmatch_indices('.').map(|(end, _)| &file[..end]);
+            stems.find(|stem| all.contains(stem)).is_some_and(|design| own.contains(design))
+        });
+    }
 }
 
 impl Batch<'_> {
     /// Runs `members` in parallel, and tells `observer` of each as it ends.
     pub fn run(&self, members: Vec<Member>, observer: impl Fn(&Finished) + Sync) -> Vec<Finished> {
-        let names: HashSet<_> = members.iter().map(|member| member.name.as_str()).collect();
-        outputs::remove_leftovers(self.folder, |name| names.contains(name));
         let fingerprints = Fingerprints::new();
         schedule::run(with_libraries(members), self.memory, |(member, libraries), threads| {
             let attempt = || self.run_one(&member, &libraries, &fingerprints, threads);
@@ -121,15 +154,7 @@ impl Batch<'_> {
         let mut entry = match kept {
             Some(entry) => entry,
             None => {
-                let libraries = libraries.get_or_init(|| Libraries::read(&settings.libraries));
-                let libraries = libraries.as_ref().map_err(Error::clone)?;
-                // In a shared pool, a thread that waits would take up a whole other design.
-                let pool = machine::pool(threads).build();
-                let pool = pool.map_err(|cause| Error::new("internal", cause.to_string()))?;
-                let outcome = pool.install(|| {
-                    let job = Job::read(&member.def, &settings.files)?;
-                    gate::insert(&job, libraries, settings, &Progress::default())
-                })?;
+                let outcome = member.gate(libraries, threads)?;
                 let entry = Entry::gated(member.name.clone(), &outcome.report, &outcome.faults);
                 let stamp = Stamp::file(&output, fingerprint, &outcome.files, &entry);
                 let mut files = outputs::beside(&output, outcome.files);
