@@ -41,6 +41,8 @@ pub fn summary(report: &Report) -> String {
 /// The methods side by side.
 pub fn table(reports: &[Report]) -> String {
     let array = reports.iter().find(|report| report.method == "array");
+    // It has no width if it could not be laid out.
+    let array = array.filter(|array| array.switches.width_um > 0.0);
     let share = |width: f64| {
         array.map_or(String::new(), |array| format!("{:.2}", width / array.switches.width_um))
     };
@@ -65,4 +67,18 @@ pub fn table(reports: &[Report]) -> String {
         format!("{:18}{:9}{width:10.1}{:>10}", "(one ideal switch)", 1, share(width))
     }));
     lines.join("\n") + "\n"
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn no_width_is_a_share_of_an_array_that_failed() {
+        let mut reports =
+            ["joint", "array"].map(|method| Report { method: method.into(), ..Report::default() });
+        reports[0].switches.width_um = 12.0;
+        let text = table(&reports);
+        assert!(!text.contains("inf") && !text.contains("NaN"), "{text}");
+    }
 }
