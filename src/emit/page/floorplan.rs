@@ -24,11 +24,19 @@ pub fn of(measured: &Measurement, clusters: &[(Rect, u32)]) -> Value {
     let switches: Vec<_> = gated.switches.iter().zip(&measured.cells).collect();
     let macros: Vec<_> =
         design.instances.ids().filter(|&id| !design.master(id).class.is_row_cell()).collect();
-    let longest = [switches.len(), measured.feeders.len(), clusters.len()].into_iter().max();
+    let straps = &measured.model.grid.straps;
+    let counts = [
+        switches.len(),
+        gated.recyclers.len(),
+        macros.len(),
+        measured.feeders.len(),
+        straps.len(),
+        clusters.len(),
+    ];
     json!({
         "dbu": design.tech.dbu_per_micron,
         "core": corners(core),
-        "thinned": longest > Some(MOST_SHAPES),
+        "thinned": counts.iter().any(|&count| count > MOST_SHAPES),
         "heat": heat(measured, core),
         "switches": thinned(&switches, |(switch, cell)| {
             json!([corners(design.outline(switch.instance)), (cell.width.0 * 100.0).round() / 100.0, name(switch.instance)])
@@ -36,7 +44,7 @@ pub fn of(measured: &Measurement, clusters: &[(Rect, u32)]) -> Value {
         "recyclers": thinned(&gated.recyclers, |cell| json!([corners(design.outline(cell.instance)), name(cell.instance)])),
         "macros": thinned(&macros, |&id| json!([corners(design.outline(id)), design.instances[id].name])),
         "feeders": thinned(&measured.feeders, |[from, to]| json!([from.x, from.y, to.x, to.y])),
-        "straps": thinned(&measured.model.grid.straps, |strap| {
+        "straps": thinned(straps, |strap| {
             let feeds = gated.virtual_supplies.iter().any(|net| net.true_supply == strap.supply);
             json!([[strap.x, strap.y0, strap.x, strap.y1], feeds, gated.is_virtual(strap.supply)])
         }),
