@@ -1,6 +1,7 @@
 //! Tests that run the binary as a user would.
 
 mod activity;
+mod architecture;
 mod batch;
 mod check;
 mod clusters;
