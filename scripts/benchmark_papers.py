@@ -14,14 +14,12 @@ from pathlib import Path
 from statistics import fmean
 from typing import Any
 
-from benchmark_speed import Inputs, inputs_of, run_rowgate
+from benchmarking import ISCAS85, Inputs, inputs_of, parse_arguments, print_row, run_rowgate
 
 FIXTURES = Path(__file__).resolve().parent.parent / "fixtures"
 ROW_CONDITIONS = (
     "--topology rail --ideal-supply --currents expected --activity 0.5 --max-slowdown 10%"
 )
-
-ISCAS85 = ["c432", "c499", "c880", "c1355", "c1908", "c2670", "c3540", "c5315", "c6288", "c7552"]
 
 # Hwang, Rong and Pedram, tables 1 and 2, in percent: delay below corner's, delay below uniform's,
 # and wirelength above corner's.
@@ -100,13 +98,9 @@ def main() -> int:
     }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--table", choices=tables, help="only this paper's")
-    parser.add_argument("--corpus", type=Path, default=Path("../shared"))
-    parser.add_argument("--rowgate", type=Path, default=Path("target/release/rowgate"))
-    arguments = parser.parse_args()
-    if not arguments.rowgate.is_file():
-        parser.error(f"no {arguments.rowgate}: run `cargo build --release`, or pass --rowgate")
+    arguments = parse_arguments(parser)
     for name in [arguments.table] if arguments.table else tables:
-        tables[name](Bench(arguments.rowgate.resolve(), arguments.corpus.resolve()))
+        tables[name](Bench(arguments.rowgate, arguments.corpus))
     return 0
 
 
@@ -123,8 +117,10 @@ def distribution(bench: Bench) -> None:
         gain = [ostd.below(other, "timing.gated_ns") for other in (corner, uniform)]
         gains.append([*gain, -ostd.below(corner, "placement.hpwl_after_um")])
         delays = [f"{run['timing.gated_ns']:.4f}" for run in runs]
-        row(design, f"{ostd['switches.count']:.0f}", *delays, *beside(gains[-1], published, 2))
-    row("mean", *[""] * 4, *beside(means(gains), means(list(DISTRIBUTION.values())), 2))
+        print_row(
+            design, f"{ostd['switches.count']:.0f}", *delays, *beside(gains[-1], published, 2)
+        )
+    print_row("mean", *[""] * 4, *beside(means(gains), means(list(DISTRIBUTION.values())), 2))
 
 
 def budget(bench: Bench) -> None:
@@ -140,8 +136,8 @@ def budget(bench: Bench) -> None:
             methods = "peak-current time-frame delay-budget"
             runs = bench.run(design, methods, f"{ROW_CONDITIONS} {flags}")
             gains.append([runs[2].below(other, "switches.width_um") for other in runs[:2]])
-            row(design, *(run.width() for run in runs), *beside(gains[-1], published))
-        row("mean", *[""] * 3, *beside(means(gains), means(list(BUDGET.values()))))
+            print_row(design, *(run.width() for run in runs), *beside(gains[-1], published))
+        print_row("mean", *[""] * 3, *beside(means(gains), means(list(BUDGET.values()))))
 
 
 def clusters(bench: Bench) -> None:
@@ -152,7 +148,7 @@ def clusters(bench: Bench) -> None:
     heading(" | ".join(f"{what}, {how}" for what in figures for how in ("BP", "SP")))
     for design, (counts, leakage, dynamic) in CLUSTERS.items():
         single, _, *ours = own[design]
-        row(
+        print_row(
             design,
             *beside([run["clusters.count"] for run in ours], counts, decimals=0),
             *beside([run.below(single, "leakage.sleep_nw") for run in ours], leakage),
@@ -162,7 +158,7 @@ def clusters(bench: Bench) -> None:
     heading(widths)
     for design in CLUSTERS:
         pairs = zip(own[design], bench.run(design, methods, ""), strict=True)
-        row(design, *(f"{asked.width()}, {fit.width()}" for asked, fit in pairs))
+        print_row(design, *(f"{asked.width()}, {fit.width()}" for asked, fit in pairs))
 
 
 def dynamic_uw(run: Run) -> float:
@@ -183,10 +179,6 @@ def beside(
 
 def heading(columns: str) -> None:
     print(f"\n| Design | {columns} |\n|---|" + "---:|" * len(columns.split("|")))
-
-
-def row(*cells: str) -> None:
-    print("| " + " | ".join(cells) + " |", flush=True)
 
 
 if __name__ == "__main__":

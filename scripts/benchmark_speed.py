@@ -10,14 +10,12 @@ import json
 import os
 import shlex
 import shutil
-import subprocess
 import sys
 import tempfile
-import time
-from dataclasses import dataclass
 from pathlib import Path
 
-from tile_design import constraints_of, tile
+from benchmarking import Cost, Inputs, inputs_of, measure, parse_arguments, run_rowgate
+from tile_design import constraints_of
 
 # Each platform's supply in volts, and the layer whose wires OpenROAD's estimate takes.
 PLATFORMS = {
@@ -42,26 +40,6 @@ write_def openroad.def
 """
 
 
-@dataclass(frozen=True)
-class Inputs:
-    platform: str
-    design: Path
-    lefs: list[Path]
-    libs: list[Path]
-
-
-@dataclass(frozen=True)
-class Cost:
-    seconds: float
-    cpu_seconds: float
-    peak_mb: float
-    status: int
-    log: str
-
-    def __str__(self) -> str:
-        return f"{self.seconds:.2f} s, {self.cpu_seconds:.2f} s of CPU, {self.peak_mb:.0f} MB"
-
-
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument(
@@ -70,42 +48,24 @@ def main() -> int:
         default=["nangate45/aes", "nangate45/jpeg"],
         help="PLATFORM/NAME, or PLATFORM/NAME:COPIES to tile it first",
     )
-    parser.add_argument("--corpus", type=Path, default=Path("../shared"))
-    parser.add_argument("--rowgate", type=Path, default=Path("target/release/rowgate"))
     parser.add_argument("--openroad", default="openroad", help="the program, or `none`")
     parser.add_argument("--jobs", type=int, default=os.cpu_count(), help="threads, for both tools")
     parser.add_argument("--flags", default="", help="more flags for rowgate, as --flags='...'")
-    arguments = parser.parse_args()
-    if not arguments.rowgate.is_file():
-        parser.error(f"no {arguments.rowgate}: run `cargo build --release`, or pass --rowgate")
+    arguments = parse_arguments(parser)
 
     succeeded = True
     for name in arguments.designs:
         with tempfile.TemporaryDirectory() as folder:
-            inputs = inputs_of(name, arguments.corpus.resolve(), Path(folder))
+            inputs = inputs_of(name, arguments.corpus, Path(folder))
             print(f"{name}, --jobs {arguments.jobs}", flush=True)
             succeeded &= compare(inputs, arguments, Path(folder))
     return 0 if succeeded else 1
 
 
-def inputs_of(name: str, corpus: Path, folder: Path) -> Inputs:
-    stem, _, copies = name.partition(":")
-    platform = stem.partition("/")[0]
-    designs = sorted((corpus / "designs").glob(f"{stem}.def*"))
-    if not designs or platform not in PLATFORMS:
-        sys.exit(f"error: {corpus / 'designs'} has no design {stem}")
-    design = designs[0]
-    if copies:
-        design = folder / "tiled.def"
-        tile(designs[0], int(copies), design)
-    pdk = corpus / "pdk" / platform
-    return Inputs(platform, design, sorted(pdk.glob("*.lef")), sorted(pdk.glob("*.lib*")))
-
-
 def compare(inputs: Inputs, arguments: argparse.Namespace, folder: Path) -> bool:
     """Prints both tools' costs, and tells whether both succeeded."""
     flags = ["--jobs", str(arguments.jobs), *shlex.split(arguments.flags)]
-    ours = run_rowgate(arguments.rowgate.resolve(), inputs, flags, folder)
+    ours = run_rowgate(arguments.rowgate, inputs, flags, folder)
     print(ours.log, end="")
     if ours.status != 0:
         print(f"rowgate   failed with status {ours.status} after {ours}\n")
@@ -117,19 +77,15 @@ def compare(inputs: Inputs, arguments: argparse.Namespace, folder: Path) -> bool
     if openroad is None:
         print("OpenROAD  skipped: not on PATH\n")
         return True
+    if inputs.platform not in PLATFORMS:
+        print(f"OpenROAD  skipped: the supply of {inputs.platform} is not known\n")
+        return True
     theirs = run_openroad(Path(openroad).absolute(), inputs, arguments.jobs, folder)
     if theirs.status != 0:
         print(f"{theirs.log}OpenROAD  failed with status {theirs.status}\n")
         return False
     print(f"OpenROAD  {theirs}\nratio     {ours.seconds / theirs.seconds:.2f}\n")
     return True
-
-
-def run_rowgate(program: Path, inputs: Inputs, flags: list[str], folder: Path) -> Cost:
-    command = [str(program), "insert", str(inputs.design), "-o", "gated.def", *flags]
-    command += [f"--lef={lef}" for lef in inputs.lefs] + [f"--lib={lib}" for lib in inputs.libs]
-    command += [f"--sdc={constraints_of(inputs.design)}", "--timings", "--quiet"]
-    return measure(command, folder)
 
 
 def run_openroad(program: Path, inputs: Inputs, jobs: int, folder: Path) -> Cost:
@@ -145,20 +101,6 @@ def run_openroad(program: Path, inputs: Inputs, jobs: int, folder: Path) -> Cost
     settings = "".join(f"set {name} {{{value}}}\n" for name, value in variables.items())
     (folder / "step.tcl").write_text(f"{settings}set_thread_count {jobs}{OPENROAD_STEP}")
     return measure([str(program), "-no_init", "-no_splash", "-exit", "step.tcl"], folder)
-
-
-def measure(command: list[str], folder: Path) -> Cost:
-    with (folder / "log").open("w+") as log:
-        start = time.perf_counter()
-        process = subprocess.Popen(command, cwd=folder, stdout=log, stderr=log)
-        _, status, usage = os.wait4(process.pid, 0)
-        seconds = time.perf_counter() - start
-        process.returncode = os.waitstatus_to_exitcode(status)
-        log.seek(0)
-        # macOS counts bytes, and Linux kibibytes.
-        peak_mb = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e6
-        cpu_seconds = usage.ru_utime + usage.ru_stime
-        return Cost(seconds, cpu_seconds, peak_mb, process.returncode, log.read())
 
 
 if __name__ == "__main__":

@@ -14,8 +14,7 @@ import tempfile
 from pathlib import Path
 from typing import Any
 
-from benchmark_speed import Inputs, inputs_of
-from tile_design import constraints_of
+from benchmarking import Inputs, inputs_of, parse_arguments, print_row
 
 Report = dict[str, Any]
 
@@ -35,24 +34,23 @@ HEADINGS = [
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("designs", nargs="*", help="PLATFORM/NAME [default: all]")
-    parser.add_argument("--corpus", type=Path, default=Path("../shared"))
-    parser.add_argument("--rowgate", type=Path, default=Path("target/release/rowgate"))
     parser.add_argument("--seeds", type=int, default=4, help="how many other seeds")
-    arguments = parser.parse_args()
-    corpus, rowgate = arguments.corpus.resolve(), arguments.rowgate.resolve()
+    arguments = parse_arguments(parser)
+    corpus, rowgate = arguments.corpus, arguments.rowgate
     files = sorted(corpus.glob("designs/*/*.def*"))
     names = arguments.designs or [f"{f.parent.name}/{f.name.partition('.')[0]}" for f in files]
-    if not names or not rowgate.is_file():
-        parser.error(f"this needs designs under {corpus}, and the program {rowgate}")
+    if not names:
+        parser.error(f"there are no designs under {corpus}")
 
-    print(row(HEADINGS), row(["---"] * len(HEADINGS)), sep="\n")
+    print_row(*HEADINGS)
+    print_row(*["---"] * len(HEADINGS))
     ratios = []
     for name in names:
         with tempfile.TemporaryDirectory() as folder:
             inputs = inputs_of(name, corpus, Path(folder))
             ratio, cells = benchmark(rowgate, inputs, arguments.seeds, Path(folder))
         ratios.append(ratio)
-        print(row([name, *cells]), flush=True)
+        print_row(name, *cells)
     print(f"\nGeometric mean of the ratios: {statistics.geometric_mean(ratios):.2f}")
     return 0
 
@@ -60,11 +58,9 @@ def main() -> int:
 def benchmark(rowgate: Path, inputs: Inputs, seeds: int, folder: Path) -> tuple[float, list[str]]:
     """The ratio of the widths, and the design's cells of the table."""
     gated, report = folder / "gated.def", folder / "gated.json"
-    files = [f"--lef={lef}" for lef in inputs.lefs] + [f"--lib={lib}" for lib in inputs.libs]
-    files.append(f"--sdc={constraints_of(inputs.design)}")
 
     def run(*words: str | Path) -> Report:
-        done = subprocess.run([rowgate, *words, *files], capture_output=True, text=True)
+        done = subprocess.run([rowgate, *words, *inputs.flags()], capture_output=True, text=True)
         # Another seed may pass a limit by a little, which is what is being measured.
         if done.returncode > (words[0] == "analyze") or done.returncode < 0:
             sys.exit(f"{inputs.design.name}: {done.stdout}{done.stderr}")
@@ -91,10 +87,6 @@ def usage(report: Report) -> float:
     bounce, timing = report["bounce"], report["timing"]
     shares = bounce["added_mv"] / bounce["limit_mv"], timing["slowdown_pct"] / timing["limit_pct"]
     return float(max(shares))
-
-
-def row(cells: list[str]) -> str:
-    return f"| {' | '.join(cells)} |"
 
 
 if __name__ == "__main__":

@@ -14,7 +14,8 @@ import tempfile
 from pathlib import Path
 from statistics import mean
 
-DESIGNS = ["c432", "c499", "c880", "c1355", "c1908", "c2670", "c3540", "c5315", "c6288", "c7552"]
+from benchmarking import ISCAS85, inputs_of, parse_arguments, print_row
+
 METHODS = ["lp", "single", "uniform"]
 # The paper's saving in percent by each method; it prints the baselines as points below its own.
 PAPER = {
@@ -29,46 +30,38 @@ COLUMNS = ["design", *METHODS, "ideal", "`lp` um", "wake-up +%", "paper: " + ", 
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--rowgate", default="target/release/rowgate")
-    parser.add_argument("--corpus", type=Path, default=Path("../shared"))
     parser.add_argument("--design", action="append", help="default: all ten")
     parser.add_argument("flags", nargs="*")
-    options = parser.parse_args()
+    options = parse_arguments(parser)
 
-    print_row(COLUMNS)
-    print_row(["---"] * len(COLUMNS))
+    print_row(*COLUMNS)
+    print_row(*["---"] * len(COLUMNS))
     rows, failed = [], False
-    for design in options.design or DESIGNS:
+    for design in options.design or ISCAS85:
         reports = [recycling(options, design, method) for method in METHODS]
         ours, savings = reports[0], [report["saving_pct"] for report in reports]
         failed |= savings[0] <= 0 or savings[0] < max(savings) or ours["wake_penalty_pct"] > 10
         row = savings + [ours[key] for key in ("ideal_saving_pct", "width_um", "wake_penalty_pct")]
         paper = ", ".join(map(str, PAPER.get(design, ())))
-        print_row([design, *(f"{figure:.1f}" for figure in row), paper])
+        print_row(design, *(f"{figure:.1f}" for figure in row), paper)
         rows.append(row)
     means = (f"{mean(column):.1f}" for column in zip(*rows, strict=True))
-    print_row(["mean", *means, "44.4, 25.9, 35.6"])
+    print_row("mean", *means, "44.4, 25.9, 35.6")
     return int(failed)
 
 
 def recycling(options: argparse.Namespace, design: str, method: str) -> dict[str, float]:
     """The `recycling` section of one run's report."""
-    pdk, designs = options.corpus / "pdk/nangate45", options.corpus / "designs/nangate45"
     with tempfile.TemporaryDirectory() as folder:
         out = Path(folder, "out.def")
-        command = [options.rowgate, "insert", designs / f"{design}.def", "-o", out]
-        command += [f"--lef={lef}" for lef in sorted(pdk.glob("*.lef"))]
-        command += [f"--lib={pdk}/typ.lib.gz", f"--sdc={designs}/{design}.sdc"]
+        inputs = inputs_of(f"nangate45/{design}", options.corpus, Path(folder))
+        command = [options.rowgate, "insert", inputs.design, "-o", out, *inputs.flags()]
         command += [f"--recycle={method}", *options.flags]
         run = subprocess.run(command, check=False, capture_output=True, text=True)
         if run.returncode != 0:
             sys.exit(f"{design} with --recycle={method}:\n{run.stdout}{run.stderr}")
         section: dict[str, float] = json.loads(out.with_suffix(".json").read_text())["recycling"]
         return section
-
-
-def print_row(cells: list[str]) -> None:
-    print("| " + " | ".join(cells) + " |", flush=True)
 
 
 if __name__ == "__main__":
