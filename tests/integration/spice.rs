@@ -2,7 +2,7 @@
 
 use std::process::Command;
 
-use crate::support::{Folder, QUICK, figure};
+use crate::support::{Folder, QUICK, figure, has_program};
 
 const CELLS: &str = "* The cells of the parity tree
 .subckt not a y vdd vss
@@ -41,7 +41,10 @@ const TRANSISTORS: &str = "--emit spice --spice-cells cells.sp --spice-models mo
 
 /// What a deck prints; `None` without ngspice.
 fn simulate(folder: &Folder, deck: &str) -> Option<String> {
-    let output = Command::new("ngspice").arg("-b").arg(folder.path(deck)).output().ok()?;
+    if !has_program("ngspice", "--version") {
+        return None;
+    }
+    let output = Command::new("ngspice").arg("-b").arg(folder.path(deck)).output().unwrap();
     assert!(output.status.success(), "{output:?}");
     Some(String::from_utf8_lossy(&output.stdout).into_owned())
 }

@@ -16,6 +16,9 @@ pub const LIBRARIES: &str = "--lef demo.lef --lib demo.lib";
 /// For tests that need a gated design, but not a good one.
 pub const QUICK: &str = "--method array --cycles 8";
 
+/// The same, with enough cycles for figures that are compared.
+pub const STEADY: &str = "--method array --cycles 16";
+
 pub struct Folder(TempDir);
 
 /// A finished run.
