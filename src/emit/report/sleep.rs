@@ -5,8 +5,9 @@ use serde::Serialize;
 use super::Leakage;
 use crate::base::units::{Quantity, Seconds};
 use crate::design::gated::{Driver, Gated};
-use crate::network::wake::cycle::{Recycled, SleepCycle};
+use crate::network::wake::cycle::SleepCycle;
 use crate::network::wake::schedule::port_of;
+use crate::network::wake::sharing::Recycled;
 
 /// With recycling cells, these are the figures of a wake-up that uses them.
 #[derive(Clone, Debug, Default, PartialEq, Serialize)]

@@ -1,14 +1,12 @@
 //! One sleep and wake-up of a gated layout, from its geometry and wiring alone.
 
-use rayon::prelude::*;
-
-use super::MAX_WAKE_PENALTY;
 use super::energy::Economy;
 use super::islands::Islands;
-use super::pool::{Pool, Sharer};
+use super::pool::Pool;
 use super::rest::{Leaks, Rest};
-use super::schedule::{self, Drive};
-use super::wakeup::{WakeUp, level};
+use super::schedule;
+use super::sharing::{Recycled, Sharing};
+use super::wakeup::WakeUp;
 use crate::base::geometry::{Dbu, Point};
 use crate::base::units::Quantity;
 use crate::design::gated::{Driver, PlacedRecycler};
@@ -26,8 +24,6 @@ use crate::network::taps::Taps;
 const SWING_PER_QUIET: f64 = 0.85;
 /// A switch's two control inverters, as microns of footer gate.
 const BUFFER_UM_PER_ROW_UM: f64 = 2.0;
-/// How often the sharing pulse is fitted to the time that wake-up leaves for it.
-const PULSE_ROUNDS: usize = 3;
 
 pub struct SleepCycle {
     /// Without recycling.
@@ -37,16 +33,6 @@ pub struct SleepCycle {
     /// What leaks past the switches in sleep, where there are both footers and headers.
     pub bypass_ma: f64,
     pub recycled: Option<Recycled>,
-}
-
-pub struct Recycled {
-    pub count: usize,
-    pub width_um: f64,
-    /// How long the recycling cells are on: as sleep begins, and as it ends.
-    pub pulses_ps: [f64; 2],
-    /// From the end of the second pulse.
-    pub wake: WakeUp,
-    pub economy: Economy,
 }
 
 /// A recycling cell between two taps.
@@ -61,13 +47,7 @@ impl SleepCycle {
         let Measurement { model, gated, cells, circuit, .. } = measured;
         let (taps, supply_v) = (&model.evaluator.taps, model.supply.0);
         let mut capacitance_ff = swinging_ff(taps, circuit, cells.iter());
-        let mut rails_ff = [0.0; 2];
-        for (tap, ff) in taps.taps.iter().zip(tap_ff(taps)) {
-            rails_ff[tap.polarity as usize] += ff;
-        }
-        cells
-            .iter()
-            .for_each(|cell| rails_ff[cell.polarity as usize] += cell.drain_capacitance.femto());
+        let rails_ff = rails_ff(taps, cells);
 
         let link = |cell: &PlacedRecycler| link(model, family, cell.instance);
         let links: Vec<Link> = gated.recyclers.iter().filter_map(link).collect();
@@ -91,7 +71,7 @@ impl SleepCycle {
         let recycled = rest.filter(|_| !pools.is_empty()).map(|rest| {
             let sharing = Sharing { islands: &islands, pools: &pools, drives: &drives, supply_v };
             let economy = Economy { rails_ff, ..costs(model, profile, &links, rest) };
-            sharing.run(&links, plain.time_ps, economy)
+            sharing.run(&Vec::from_iter(links.iter().map(|link| link.cell)), plain.time_ps, economy)
         });
         let reach = rest.map_or(1.0, |rest| rest.reach);
         let swung_ff =
@@ -116,6 +96,15 @@ pub fn swinging_ff<'a>(
         }
     }
     ff
+}
+
+/// What swings with all the virtual rails of each polarity.
+fn rails_ff(taps: &Taps, cells: &[SwitchCell]) -> [f64; 2] {
+    let of_taps = taps.taps.iter().map(|tap| tap.polarity).zip(tap_ff(taps));
+    let of_drains = cells.iter().map(|cell| (cell.polarity, cell.drain_capacitance.femto()));
+    let mut rails_ff = [0.0; 2];
+    of_taps.chain(of_drains).for_each(|(polarity, ff)| rails_ff[polarity as usize] += ff);
+    rails_ff
 }
 
 fn tap_ff(taps: &Taps) -> impl Iterator<Item = f64> {
@@ -193,68 +182,4 @@ fn costs(model: &Model, profile: &Profile, links: &[Link], rest: Rest) -> Econom
         leakage_ma: sum(|cell| cell.off_current.milli()),
         ..Economy::default()
     }
-}
-
-struct Sharing<'a> {
-    islands: &'a Islands,
-    pools: &'a [Pool],
-    drives: &'a [Drive],
-    supply_v: f64,
-}
-
-/// A pool with its links' millisiemens.
-type Joined<'a> = (&'a Pool, Sharer<'a>, Vec<f64>);
-
-impl Sharing<'_> {
-    /// Nothing waits on the pulse that begins a sleep, so it completes the sharing. The pulse that
-    /// ends it gets what time the allowed penalty and the shorter swing leave.
-    fn run(&self, links: &[Link], plain_ps: f64, mut economy: Economy) -> Recycled {
-        let joined = self.pools.par_iter().map(|pool| {
-            let millisiemens = pool.link_ids.iter().map(|&id| 1e3 / links[id].cell.resistance.0);
-            (pool, pool.sharer(), millisiemens.collect())
-        });
-        let mut joined: Vec<Joined> = joined.collect();
-        let complete = joined.par_iter_mut().map(|(_, sharer, links)| sharer.complete_ps(links));
-        let complete_ps = complete.reduce(|| 0.0, f64::max);
-        economy.shared_ff[0] = shared_ff(&mut joined, complete_ps);
-
-        // Just short of the limit, so that rounding never shows it passed.
-        let allowed_ps = (1.0 + 0.999 * MAX_WAKE_PENALTY) * plain_ps;
-        let mut pulse_ps = complete_ps.min(allowed_ps - plain_ps);
-        let mut outcome = self.wake_after(&mut joined, pulse_ps);
-        for _ in 0..PULSE_ROUNDS {
-            let fitted_ps = complete_ps.min(allowed_ps - outcome.1.time_ps);
-            let was_late = fitted_ps < pulse_ps;
-            if fitted_ps <= 0.0 || (!was_late && fitted_ps < 1.01 * pulse_ps) {
-                break;
-            }
-            let fitted = self.wake_after(&mut joined, fitted_ps);
-            if !was_late && fitted_ps + fitted.1.time_ps > allowed_ps {
-                break;
-            }
-            (pulse_ps, outcome) = (fitted_ps, fitted);
-        }
-        economy.shared_ff[1] = outcome.0;
-        Recycled {
-            count: links.len(),
-            width_um: links.iter().map(|link| link.cell.width.0).sum(),
-            pulses_ps: [complete_ps, pulse_ps],
-            wake: outcome.1,
-            economy,
-        }
-    }
-
-    fn wake_after(&self, joined: &mut [Joined], pulse_ps: f64) -> (f64, WakeUp) {
-        let shared_ff = shared_ff(joined, pulse_ps);
-        let mut drops_v = level(self.islands, self.supply_v);
-        joined.iter().for_each(|(_, sharer, _)| sharer.leave(&mut drops_v, self.supply_v));
-        (shared_ff, WakeUp::from_state(self.islands, self.drives, &drops_v, self.supply_v))
-    }
-}
-
-fn shared_ff(joined: &mut [Joined], pulse_ps: f64) -> f64 {
-    let shared = joined
-        .par_iter_mut()
-        .map(|(pool, sharer, links)| pool.series_ff() * sharer.share(links, pulse_ps).progress);
-    shared.collect::<Vec<_>>().iter().sum()
 }

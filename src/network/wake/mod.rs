@@ -5,12 +5,14 @@
 pub mod cycle;
 mod discharge;
 pub mod energy;
+mod equations;
 mod integrator;
 pub mod islands;
 pub mod moments;
 pub mod pool;
 pub mod rest;
 pub mod schedule;
+pub mod sharing;
 pub mod wakeup;
 
 #[cfg(test)]

@@ -5,7 +5,8 @@
 //! Then `C = y1` and `R = -y2 / y1^2`. A mesh is no tree, so the delays come from one sparse solve
 //! for each link, not from a recursion.
 
-use super::integrator::{Equations, charge_fc};
+use super::equations::Equations;
+use super::integrator::charge_fc;
 use super::pool::Pool;
 use crate::base::sets::DisjointSets;
 use crate::design::technology::Polarity;
