@@ -56,10 +56,14 @@ impl Interpreter<'_> {
                 let old = if old.is_empty() { 0 } else { text::integer(old)? };
                 value = self.assign(name, &old.wrapping_add(by).to_string());
             }
-            ("append", [name, parts @ ..]) => self.variable_mut(name).push_str(&parts.concat()),
+            ("append", [name, parts @ ..]) => {
+                self.variable_mut(name).push_str(&parts.concat());
+                value = self.if_wanted(name)?;
+            }
             ("lappend", [name, items @ ..]) => {
                 let list = self.variable_mut(name);
                 items.iter().for_each(|item| list::push(list, item));
+                value = self.if_wanted(name)?;
             }
             ("lassign", [items, names @ ..]) => {
                 let items = list::split(items, &mut self.fuel)?;
@@ -86,6 +90,10 @@ impl Interpreter<'_> {
             _ => return Ok(None),
         }
         Ok(Some(value))
+    }
+
+    fn if_wanted(&mut self, name: &str) -> Outcome {
+        if self.wants_value { self.variable(name) } else { Ok(String::new()) }
     }
 
     fn assign(&mut self, name: &str, value: &str) -> String {
@@ -174,6 +182,7 @@ impl Interpreter<'_> {
 
     /// Whether the loop goes on.
     fn loop_body(&mut self, body: &str) -> Outcome<bool> {
+        self.wants_value = false;
         match self.evaluate(body) {
             Ok(_) | Err(Stop::Continue) => Ok(true),
             Err(Stop::Break) => Ok(false),
@@ -182,6 +191,7 @@ impl Interpreter<'_> {
     }
 
     fn catch(&mut self, body: &str, result: Option<&Word>) -> Outcome {
+        self.wants_value = result.is_some();
         let (failed, value) = match self.evaluate(body) {
             Ok(value) => (false, value),
             Err(Stop::Fault(message)) => (true, message),

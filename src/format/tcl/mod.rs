@@ -137,6 +137,8 @@ struct Interpreter<'a> {
     depth: usize,
     /// Parse without running: the syntax check, and the unused side of `&&`, `||` and `?:`.
     skipping: bool,
+    /// Whether the running command's value is used. Copying a growing list for nothing is quadratic.
+    wants_value: bool,
     /// Where in the source the running command starts.
     offset: usize,
     /// The globals, then one for each running procedure.
@@ -161,6 +163,7 @@ impl<'a> Interpreter<'a> {
             fuel,
             depth: 0,
             skipping: false,
+            wants_value: false,
             offset: 0,
             frames: vec![Frame::default()],
             procedures: FxHashMap::default(),

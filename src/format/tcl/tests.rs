@@ -94,6 +94,15 @@ fn lists_and_strings_work() {
 #[test]
 fn commands_that_store_also_give_a_value() {
     check("set l a; set l [lappend l b]; say $l [append s x y] [lassign {1 2 3} v]", "a b|xy|2 3");
+    check("proc add {l x} {if 1 {lappend l $x}}; catch {append s x} r; say [add a b] $r", "a b|x");
+}
+
+#[test]
+fn a_list_grows_in_linear_time() {
+    check(
+        "proc f {} {for {set i 0} {$i < 20000} {incr i} {lappend l $i}; llength $l}; say [f]",
+        "20000",
+    );
 }
 
 #[test]

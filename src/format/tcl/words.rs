@@ -62,14 +62,13 @@ impl Interpreter<'_> {
         if self.skipping {
             return Ok(String::new());
         }
-        let value = self.invoke(&words)?;
-        match &words[..] {
-            // Only here is the value wanted. Copying it in every round of a loop is quadratic.
-            [command, name, ..] if bracketed && matches!(&**command, "append" | "lappend") => {
-                self.variable(name)
-            }
-            _ => Ok(value),
-        }
+        skip_to_command(rest);
+        let is_last = rest.is_empty() || bracketed && rest.starts_with(']');
+        let outer = self.wants_value;
+        self.wants_value = is_last && (bracketed || outer);
+        let outcome = self.invoke(&words);
+        self.wants_value = outer;
+        outcome
     }
 
     fn word<'s>(&mut self, rest: &mut &'s str, until: Until) -> Outcome<Word<'s>> {
