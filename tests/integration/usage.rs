@@ -207,6 +207,9 @@ fn a_report_can_go_to_standard_output() {
     let run = folder.run(&format!("analyze out.def {LIBRARIES} {QUICK} --sdc adder4.sdc --json -"));
     let printed: serde_json::Value = serde_json::from_str(&run.exits(0).stdout).unwrap();
     assert_eq!(printed, folder.analyze("adder4", QUICK));
+    folder.write("setup/print.toml", "json = '-'");
+    let flags = format!("{LIBRARIES} {QUICK} --sdc adder4.sdc --config setup/print.toml");
+    assert_eq!(folder.run(&format!("analyze out.def {flags}")).exits(0).stdout, run.stdout);
 }
 
 #[test]

@@ -132,7 +132,8 @@ impl Config {
             Some("tech") => names_a_profile_file(Path::new(&text)),
             _ => flag.get_value_parser().type_id() == std::any::TypeId::of::<PathBuf>(),
         };
-        if is_path && !text.is_empty() { self.path(&text).into() } else { text.into() }
+        let names_a_file = is_path && !["", "-"].contains(&text.as_str());
+        if names_a_file { self.path(&text).into() } else { text.into() }
     }
 }
 
