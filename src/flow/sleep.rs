@@ -167,7 +167,7 @@ fn unmet(settings: &Settings, report: &Report, supply_v: f64) -> Vec<String> {
     }
     if let Some(limit) = limits.max_wake.map(Seconds::nano).filter(|limit| time_ns > limit) {
         let mut advice = format!("raise --max-wake to {}", duration(1.01 * time_ns));
-        if is_chosen || report.method == "none" && control == "daisy" {
+        if report.wake.chains < report.switches.count && (is_chosen || control == "daisy") {
             advice += ", or use more chains";
         } else if let Some(rush) = limits.max_rush.filter(|_| control != "star") {
             let least_ma = report.wake.energy_pj / supply_v / limit;

@@ -66,6 +66,9 @@ fn the_limits_choose_the_style_and_say_what_is_possible() {
     assert!(time_and_rush(&folder.json("out.json")).1 <= rush / 5.0);
 
     insert(&folder, &format!("--control star {gently}")).exits(1).says("--control two-stage");
+    insert(&folder, "--control daisy --max-wake 1ps").exits(1).says("more chains");
+    let star = insert(&folder, "--control star --max-wake 1ps");
+    assert!(!star.exits(1).says("raise --max-wake").stdout.contains("more chains"), "{star:?}");
 }
 
 #[test]
