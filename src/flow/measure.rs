@@ -80,7 +80,7 @@ impl Unmeasured {
 
     pub fn with(self, sample: Sample) -> Measurement {
         let Self { model, circuit, gated, cells, feeders } = self;
-        Measurement { model, gated, cells, circuit, feeders, sample }
+        Measurement { model, gated, cells, circuit, feeders, sample, summit: Default::default() }
     }
 }
 

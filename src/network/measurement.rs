@@ -1,6 +1,8 @@
 //! A gated layout with its network and the evaluator's figures. Reports, pages and decks all draw
 //! on this, whether the layout was just made or read from a file.
 
+use std::sync::OnceLock;
+
 use super::circuit::Circuit;
 use super::evaluator::Evaluator;
 use super::sample::Sample;
@@ -30,11 +32,16 @@ pub struct Measurement {
     /// The true supply's wires from the straps to the switches.
     pub feeders: Vec<[Point; 2]>,
     pub sample: Sample,
+    /// Kept by [`Self::summit`], since the report and the network deck both ask.
+    pub summit: OnceLock<Summit>,
 }
 
 impl Measurement {
     pub fn summit(&self) -> Summit {
-        Summit::of(&self.model.evaluator, &self.circuit, &self.sample.cycles, &self.sample.peaks)
+        let (evaluator, sample) = (&self.model.evaluator, &self.sample);
+        *self
+            .summit
+            .get_or_init(|| Summit::of(evaluator, &self.circuit, &sample.cycles, &sample.peaks))
     }
 
     pub fn reference_summit(&self) -> Summit {

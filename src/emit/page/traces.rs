@@ -11,7 +11,7 @@ pub fn worst_cycle(measured: &Measurement) -> Value {
     let (evaluator, sample) = (&measured.model.evaluator, &measured.sample);
     let load = &evaluator.loads(&[sample.worst_cycle()])[0];
     let millivolts = |circuit: &Circuit| {
-        let network = evaluator.transient(circuit);
+        let network = evaluator.transient_of_taps(circuit, evaluator.axis.step_ps);
         let mut stepper = network.start_cycle();
         let at_step = |step| {
             stepper.advance_under(&[load], step);

@@ -79,7 +79,8 @@ fn commands(bench: &Bench, stimulus: &Stimulus, index: usize, run: &Run) -> Stri
     let Measurement { model, circuit, .. } = bench.measured;
     let evaluator = &model.evaluator;
     let loads = evaluator.loads(&[run.cycle]);
-    let peaks = evaluator.peaks(&evaluator.transient(circuit), &[&loads[0]]);
+    let network = evaluator.transient_of_taps(circuit, evaluator.axis.step_ps);
+    let peaks = evaluator.peaks(&network, &[&loads[0]]);
     let span = evaluator.currents.span_ps();
     let (origin_ps, step_ps) = (stimulus.origin_ps, stimulus.step_ps());
     // Room for transistors that are slower than their library says.
