@@ -25,8 +25,9 @@ pub fn render(measured: &Measurement) -> String {
     let factors = measured.sample.verdict.factors.iter().map(|gated| (gated / allowance).max(1.0));
     format!(
         "# Each cell's gated delay over its nominal delay times {allowance:.4}, written by rowgate.\n\
-         # That allows for the ungated grid's own drop. If your corner does not, multiply by it.\n{}",
-        commands(&measured.model.design, &factors.collect())
+         # That allows for the ungated grid's own drop. If your corner does not, multiply by it.\n{}{}",
+        commands(&measured.model.design, &factors.collect()),
+        control_exception(&measured.model.design, &measured.gated).unwrap_or_default()
     )
 }
 
@@ -59,13 +60,13 @@ fn commands(design: &Design, factors: &IdVec<InstanceId, f32>) -> String {
         let (factor, cells) = (steps as f32 / STEPS, tcl::braced(names.into_iter().map(pattern)));
         format!("set_timing_derate -late -cell_delay {factor:.4} [get_cells {cells}]\n")
     });
-    commands.chain(control_exception(design)).collect()
+    commands.collect()
 }
 
 /// The control chain takes many cycles by design. Constraints on `all_inputs` reach its new port,
 /// and would make it the critical path.
-fn control_exception(design: &Design) -> Option<String> {
-    let ports = Gated::of(design).control_ports.into_iter().map(|port| &design.ports[port]);
+fn control_exception(design: &Design, gated: &Gated) -> Option<String> {
+    let ports = gated.control_ports.iter().map(|&port| &design.ports[port]);
     let inputs = ports.filter(|port| port.direction == Direction::Input);
     let inputs: Vec<_> = inputs.map(|port| pattern(&plain(&port.name))).collect();
     let comment = "# The switches' control chain takes many cycles.";

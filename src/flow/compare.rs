@@ -2,6 +2,7 @@
 
 use super::context::Context;
 use super::inputs::{Job, Libraries};
+use super::outputs::Product;
 use super::progress::Progress;
 use super::settings::Settings;
 use super::signoff::sign_off;
@@ -14,8 +15,7 @@ use crate::network::sample::Stream;
 
 pub struct Comparison {
     pub reports: Vec<Report>,
-    /// Each with its suffix.
-    pub files: Vec<(&'static str, Vec<u8>)>,
+    pub files: Vec<Product>,
 }
 
 pub fn compare(

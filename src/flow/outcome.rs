@@ -1,6 +1,7 @@
 //! What a run gives back, for the caller to write.
 
 use super::context::Context;
+use super::outputs::Product;
 use super::settings::Emit;
 use crate::base::geometry::Rect;
 use crate::base::message::Result;
@@ -12,8 +13,7 @@ use crate::verify::Fault;
 
 pub struct Outcome {
     pub report: Report,
-    /// Each with its suffix, such as `cells.lef`.
-    pub files: Vec<(&'static str, Vec<u8>)>,
+    pub files: Vec<Product>,
     /// What `check` finds in a layout that this run made.
     pub faults: Vec<Fault>,
 }

@@ -9,7 +9,7 @@ use std::fmt::Write;
 use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
 
-use super::remark;
+use super::{node, remark};
 use crate::base::message::{Error, Result, some_of};
 use crate::base::sets::DisjointSets;
 use crate::design::library::Library;
@@ -17,7 +17,7 @@ use crate::design::model::{Binding, InstanceId, NetId, Terminal};
 use crate::design::technology::{Direction, PinId, Polarity};
 use crate::format::source::Source;
 use crate::format::spice::Definitions;
-use crate::network::circuit::{Circuit, Node, SUPPLY};
+use crate::network::circuit::{Circuit, SUPPLY};
 use crate::network::measurement::Measurement;
 use crate::network::taps::Tap;
 
@@ -244,10 +244,6 @@ impl<'a> Bench<'a> {
             Polarity::Power => format!("v(vdd) - v(n{at})"),
         })
     }
-}
-
-fn node(node: Node, supply: &str) -> String {
-    if node == SUPPLY { supply.to_owned() } else { format!("n{node}") }
 }
 
 /// For the well ports that a LEF may leave out.

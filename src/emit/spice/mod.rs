@@ -14,6 +14,12 @@ pub use self::bench::Transistors;
 pub use self::cycles::cycles;
 pub use self::network::network;
 pub use self::sleep::Sleep;
+use crate::network::circuit::{Node, SUPPLY};
+
+/// The name of a node of the supply network, whose true supply is named `supply`.
+fn node(node: Node, supply: &str) -> String {
+    if node == SUPPLY { supply.to_owned() } else { format!("n{node}") }
+}
 
 /// A user's text, fit for a title or a comment.
 fn remark(text: &str) -> String {

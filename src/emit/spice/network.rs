@@ -2,8 +2,7 @@
 
 use std::fmt::Write;
 
-use super::{peak_commands, pwl, remark};
-use crate::network::circuit::{Node, SUPPLY};
+use super::{node, peak_commands, pwl, remark};
 use crate::network::load::Load;
 use crate::network::measurement::Measurement;
 use crate::network::summit::Summit;
@@ -17,10 +16,9 @@ pub fn network(measured: &Measurement) -> String {
         remark(&model.design.name),
         evaluator.axis.start_ps
     );
-    let node = |node: Node| if node == SUPPLY { "0".to_owned() } else { format!("n{node}") };
     for (kind, branches) in [("wire", &circuit.wires), ("switch", &circuit.switches)] {
         for (index, branch) in branches.iter().enumerate() {
-            let [from, to] = branch.ends.map(node);
+            let [from, to] = branch.ends.map(|end| node(end, "0"));
             _ = writeln!(deck, "R{kind}{index} {from} {to} {:.5e}", 1e3 / branch.millisiemens());
         }
     }
@@ -36,13 +34,13 @@ pub fn network(measured: &Measurement) -> String {
             _ = writeln!(deck, "I{tap} 0 n{tap} {}", pwl(points));
         }
     }
-    let at_cells = (0..).zip(&taps.taps).filter(|(_, tap)| tap.has_cells);
+    let at_cells = taps.taps.iter().enumerate().filter(|(_, tap)| tap.has_cells);
     _ = write!(
         deck,
         ".control\nset num_threads=1\ntran {step_ps:.4}p {:.3}p uic\n{}\
          echo \"peak_mv = $&peak\"\necho \"rowgate_mv = {:.3}\"\nquit\n.endc\n.end\n",
         axis.steps as f32 * step_ps,
-        peak_commands(at_cells.map(|(tap, _)| format!("v({})", node(tap)))),
+        peak_commands(at_cells.map(|(tap, _)| format!("v(n{tap})"))),
         1e3 * summit.volts,
     );
     deck

@@ -19,7 +19,7 @@ use crate::design::technology::Polarity;
 use crate::emit::report::{Recycling, Wake};
 use crate::network::measurement::Measurement;
 use crate::network::wake::SETTLED;
-use crate::network::wake::cycle::comb_length;
+use crate::network::wake::cycle::{comb_length, tap_under};
 use crate::network::wake::schedule::port_of;
 
 /// Of an edge at a control pin.
@@ -235,13 +235,8 @@ impl<'a> Sleep<'a> {
     }
 
     fn rail_under(&self, instance: InstanceId, polarity: Polarity) -> String {
-        let model = &self.bench.measured.model;
-        let (taps, outline) = (&model.evaluator.taps, model.design.outline(instance));
-        let mut rails = model.grid.rails_under(outline);
-        match rails.find(|(id, rail)| rail.polarity == polarity && !taps.of_rail[*id].is_empty()) {
-            Some((rail, _)) => format!("n{}", taps.nearest(rail, outline.centre().x)),
-            None => self.bench.rail(instance, polarity),
-        }
+        let tap = tap_under(&self.bench.measured.model, instance, polarity);
+        tap.map_or_else(|| self.bench.rail(instance, polarity), |tap| format!("n{tap}"))
     }
 
     /// A waveform that starts at `level`, and crosses over at each of `times_ps`.

@@ -148,16 +148,19 @@ fn centre(design: &Design, instance: InstanceId) -> Point {
 }
 
 fn link<'a>(model: &Model, family: &'a SwitchFamily, instance: InstanceId) -> Option<Link<'a>> {
-    let (Model { design, grid, .. }, taps) = (model, &model.evaluator.taps);
-    let cell = family.recyclers.iter().find(|cell| cell.master == design.master(instance).name)?;
-    let at = centre(design, instance);
-    let [ground, power] = Polarity::BOTH.map(|polarity| {
-        let mut rails = grid.rails_under(design.outline(instance));
-        let gated =
-            rails.find(|(id, rail)| rail.polarity == polarity && !taps.of_rail[*id].is_empty());
-        gated.map(|(id, _)| taps.nearest(id, at.x))
-    });
-    Some(Link { cell, taps: [ground?, power?], at })
+    let master = &model.design.master(instance).name;
+    let cell = family.recyclers.iter().find(|cell| cell.master == *master)?;
+    let [ground, power] = Polarity::BOTH.map(|polarity| tap_under(model, instance, polarity));
+    Some(Link { cell, taps: [ground?, power?], at: centre(&model.design, instance) })
+}
+
+/// Where a recycling cell meets its virtual rail of that polarity.
+pub fn tap_under(model: &Model, instance: InstanceId, polarity: Polarity) -> Option<Node> {
+    let (taps, outline) = (&model.evaluator.taps, model.design.outline(instance));
+    let mut rails = model.grid.rails_under(outline);
+    let (rail, _) =
+        rails.find(|(id, rail)| rail.polarity == polarity && !taps.of_rail[*id].is_empty())?;
+    Some(taps.nearest(rail, outline.centre().x))
 }
 
 /// All of an economy that needs no network.
