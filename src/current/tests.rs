@@ -98,7 +98,7 @@ impl Case {
     fn of(design: Design, library: &Source, sdc: &Source, stimulus: &Stimulus) -> Result<Self> {
         let mut warnings = Warnings::default();
         let library = Library::read(&[library], &mut warnings)?;
-        let sdc = sdc::parse(sdc, &mut warnings)?;
+        let sdc = sdc::parse(sdc)?;
         let wire = SignalWire { ohm_per_um: 0.0, ff_per_um: 0.0 };
         let timer = Timer::new(&design, &library, Some(&sdc), &wire, &mut warnings)?;
         let mut warnings = Warnings::default();

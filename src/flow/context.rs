@@ -70,7 +70,7 @@ impl<'a> Context<'a> {
         if !named.is_empty() {
             family.switches = family::from_cells(&tech, library, &profile, named)?.switches;
         }
-        let sdc = job.sdc.as_ref().map(|source| sdc::parse(source, warnings)).transpose()?;
+        let sdc = job.sdc.as_ref().map(sdc::parse).transpose()?;
         let stimulus = stimulus(job, settings)?;
         Ok(Self { job, libraries, settings, progress, profile, cells, sdc, stimulus, family })
     }

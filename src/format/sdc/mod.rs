@@ -37,7 +37,7 @@ pub struct Units {
     pub resistance_kohm: f64,
 }
 
-pub fn parse(source: &Source, _warnings: &mut Warnings) -> Result<Sdc> {
+pub fn parse(source: &Source) -> Result<Sdc> {
     source.expect(kind::Kind::Sdc)?;
     tcl::check_syntax(source)?;
     Ok(Sdc { source: source.clone() })

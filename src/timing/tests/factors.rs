@@ -7,7 +7,7 @@ use crate::design::testing::{fixture, fixture_source};
 fn timed_fixture(name: &str) -> (Design, Timer) {
     let (design, warnings) = (fixture(name), &mut Warnings::default());
     let library = Library::read(&[&fixture_source("demo.lib")], warnings).unwrap();
-    let sdc = sdc::parse(&fixture_source(&format!("{name}.sdc")), warnings).unwrap();
+    let sdc = sdc::parse(&fixture_source(&format!("{name}.sdc"))).unwrap();
     let wire = SignalWire { ohm_per_um: 3.0, ff_per_um: 0.1 };
     let timer = Timer::new(&design, &library, Some(&sdc), &wire, warnings).unwrap();
     (design, timer)

@@ -129,7 +129,7 @@ struct Timed {
 /// An empty `sdc` stands for none.
 fn time(cells: &str, sdc: &str) -> Result<Timed> {
     let (design, mut warnings) = (netlist(cells), Warnings::default());
-    let parsed = sdc::parse(&Source::new("test.sdc", sdc), &mut warnings)?;
+    let parsed = sdc::parse(&Source::new("test.sdc", sdc))?;
     let wire = SignalWire { ohm_per_um: 0.0, ff_per_um: 0.0 };
     let sdc = Some(&parsed).filter(|_| !sdc.is_empty());
     let timer = Timer::new(&design, &library(), sdc, &wire, &mut warnings)?;

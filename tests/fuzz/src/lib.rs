@@ -71,7 +71,7 @@ pub fn saif(bytes: &[u8]) -> Result<()> {
 /// An SDC file is a program, which runs only when a design is timed.
 pub fn sdc(bytes: &[u8]) -> Result<()> {
     let ((design, library), warnings) = (&*CLOCKED, &mut Warnings::default());
-    let sdc = format::sdc::parse(&decode(bytes)?, warnings)?;
+    let sdc = format::sdc::parse(&decode(bytes)?)?;
     let wire = SignalWire { ohm_per_um: 3.0, ff_per_um: 0.1 };
     timing::Timer::new(design, library, Some(&sdc), &wire, warnings).map(drop)
 }
