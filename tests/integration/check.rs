@@ -116,6 +116,7 @@ fn fixed_cells_that_overlap_are_refused_with_their_line() {
     folder.edit("adder4.def", "u2 XOR2_X1 + PLACED", "u2 XOR2_X1 + FIXED");
     let line = folder.read("adder4.def").lines().position(|line| line.contains("- u2 ")).unwrap();
     let run = folder.insert("adder4", QUICK);
-    run.exits(2).says("fixed cells u0 and u2 overlap").says(&format!("adder4.def:{}", line + 1));
+    run.exits(2).says("fixed-overlap").says("fixed cells u0 and u2 overlap");
+    run.says(&format!("adder4.def:{}", line + 1));
     assert!(!folder.path("out.def").exists());
 }

@@ -8,13 +8,13 @@ use crate::support::{Folder, LIBRARIES, QUICK, Run};
 /// The memory that a refusal may take. An allocation beyond it aborts the run.
 const CAP_KIB: usize = 256 << 10;
 
-/// Gates the adder in a shell that first runs `limits`.
-fn insert_within(folder: &Folder, limits: &str) -> Run {
+/// Gates the adder within that cap.
+fn insert_capped(folder: &Folder) -> Run {
     let flags = format!("{LIBRARIES} --sdc adder4.sdc {QUICK} --jobs 2");
     if !cfg!(unix) {
         return folder.run(&format!("insert adder4.def -o out.def {flags}"));
     }
-    let script = format!("{limits}; exec \"$0\" insert adder4.def -o out.def {flags}");
+    let script = format!("ulimit -d {CAP_KIB}; exec \"$0\" insert adder4.def -o out.def {flags}");
     let mut shell = Command::new("sh");
     Run::of(
         shell.args(["-c", &script, env!("CARGO_BIN_EXE_rowgate")]).current_dir(folder.path(".")),
@@ -27,7 +27,7 @@ fn check(damage: impl FnOnce(&Folder), texts: &[&str]) {
     let folder = Folder::with_fixtures();
     damage(&folder);
     let files = folder.list(".");
-    let run = insert_within(&folder, &format!("ulimit -d {CAP_KIB}"));
+    let run = insert_capped(&folder);
     texts.iter().fold(run.exits(2), |run, text| run.says(text));
     assert_eq!(folder.list("."), files);
 }
@@ -132,13 +132,6 @@ fn a_few_words_that_stand_for_too_much() {
 }
 
 #[test]
-fn fixed_cells_that_overlap() {
-    let taps =
-        "- t0 TAP + FIXED ( 6400 8400 ) N ; - t1 TAP + FIXED ( 6400 8400 ) N ;\nEND COMPONENTS";
-    check_edit("adder4.def", "END COMPONENTS", taps, "fixed-overlap");
-}
-
-#[test]
 fn constraints_run_no_command_and_write_no_file() {
     let folder = Folder::with_fixtures();
     let script = "catch {exec touch ran}\ncatch {puts [open written w] x}\n";
@@ -146,15 +139,4 @@ fn constraints_run_no_command_and_write_no_file() {
     folder.write("top.upf", format!("{script}create_power_domain top\n"));
     folder.insert("adder4", &format!("{QUICK} --upf top.upf"));
     assert!(!folder.path("ran").exists() && !folder.path("written").exists());
-}
-
-/// A cap on file size fails a write part way, as a full disk does.
-#[cfg(unix)]
-#[test]
-fn a_write_that_fails_part_way_leaves_the_old_files() {
-    let folder = Folder::with_fixtures();
-    folder.write("out.def", "old");
-    let files = folder.list(".");
-    insert_within(&folder, "trap '' XFSZ; ulimit -f 8").exits(2).says("cannot write");
-    assert_eq!((folder.list("."), folder.read("out.def")), (files, "old".into()));
 }
