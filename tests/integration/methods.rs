@@ -70,6 +70,12 @@ fn a_count_too_low_for_the_cap_is_refused() {
 }
 
 #[test]
+fn a_count_that_no_rail_could_hold_is_refused() {
+    let flags = "--method ostd --cycles 8 --switches-per-rail 100000";
+    Folder::with_fixtures().insert("adder4", flags).exits(2).says("lower --switches-per-rail");
+}
+
+#[test]
 fn staggered_switches_stand_elsewhere_than_columns() {
     let folder = Folder::with_fixtures();
     let [columns, staggered] = ["columns", "staggered"].map(|pattern| {

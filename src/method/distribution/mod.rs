@@ -155,6 +155,11 @@ impl Rail {
         let switch_ma = demand::allowed_drop(problem, tap.polarity).milli() / switch_ohms;
         let by_current = ((rail_ma / switch_ma).ceil() as usize).clamp(1, gates.len());
         let count = options.switches_per_rail.unwrap_or(times * by_current);
+        let length = count as f64 * problem.sizes.of(tap.polarity).length(1);
+        if options.switches_per_rail.is_some() && length > 2.0 * problem.design.die.width() as f64 {
+            let cause = format!("the two rows of a rail cannot hold {count} switches");
+            return Err(Error::new("usage", cause).with_help("lower --switches-per-rail"));
+        }
 
         // Eq. 8: a gate's delay, times its growth per volt, times the volts lost along the rail.
         let volts_per_dbu = 1e-3 * rail_ma / count as f64 * evaluator.taps.ohms_per_dbu[tap.rail];
