@@ -40,7 +40,7 @@ pub const SECTIONS: [&str; 14] = [
 
 pub fn parse(source: &Source) -> Result<Def<'_>> {
     let mut content = Content::default();
-    let outcome = content.read(&mut Tokens::new(&source.text));
+    let outcome = content.read(&source.text);
     if content.name.is_empty() {
         source.expect(Kind::Def)?;
         if content.sections.is_empty() && !source.text.contains("VERSION") {
@@ -63,8 +63,35 @@ pub fn words(statement: &str) -> impl Iterator<Item = &str> {
 }
 
 impl<'a> Content<'a> {
-    fn read(&mut self, tokens: &mut Tokens<'a>) -> Step<()> {
-        loop {
+    /// `NETS` is about half of a DEF, so it is read beside the rest, from the line that seems to open
+    /// it. That reading counts only if the rest leads up to the same word.
+    fn read(&mut self, text: &'a str) -> Step<()> {
+        let guess = memchr::memmem::rfind(text.as_bytes(), b"\nNETS ").map(|at| at + 1);
+        let tokens = &mut Tokens::new(text);
+        let (before, nets) =
+            rayon::join(|| self.read_until(guess, tokens), || Self::read_nets_at(text, guess?));
+        before?;
+        if !self.end.is_empty() {
+            return Ok(());
+        }
+        if let Some((nets, end)) = nets {
+            self.append_nets(nets);
+            skip_to(end, tokens)?;
+        }
+        self.read_until(None, tokens)
+    }
+
+    /// The `NETS` section at `start` alone, and where it ends. `None` if it has a fault.
+    fn read_nets_at(text: &'a str, start: usize) -> Option<(Self, usize)> {
+        let (mut nets, tokens) = (Self::default(), &mut Tokens::new(text));
+        skip_to(start + "NETS".len(), tokens).ok()?;
+        nets.read_section("NETS", start, tokens).ok()?;
+        Some((nets, tokens.end()))
+    }
+
+    /// Up to a statement that starts at `stop`, or else to the end of the design.
+    fn read_until(&mut self, stop: Option<usize>, tokens: &mut Tokens<'a>) -> Step<()> {
+        while Some(tokens.start()) != stop {
             if tokens.at_end() {
                 return Err(tokens.expected("END DESIGN"));
             }
@@ -79,6 +106,7 @@ impl<'a> Content<'a> {
                 self.read_statement(&key, start, tokens)?;
             }
         }
+        Ok(())
     }
 
     fn read_statement(&mut self, key: &str, start: usize, tokens: &mut Tokens<'a>) -> Step<()> {
@@ -159,6 +187,11 @@ impl<'a> Content<'a> {
         self.others.push(tokens.since(start));
         Ok(())
     }
+}
+
+fn skip_to<'a>(offset: usize, tokens: &mut Tokens<'a>) -> Step<()> {
+    let ahead = offset - tokens.end();
+    tokens.take(|rest: &'a str| Ok((&rest[ahead..], ())))
 }
 
 #[cfg(test)]

@@ -37,6 +37,20 @@ impl<'a> Content<'a> {
         Ok(())
     }
 
+    /// Adds a `NETS` section that was read apart.
+    pub(super) fn append_nets(&mut self, mut later: Self) {
+        let shift = |range: &mut Range<usize>, by| *range = range.start + by..range.end + by;
+        for net in &mut later.nets {
+            shift(&mut net.connections, self.connections.len());
+            shift(&mut net.wiring, self.routes.len());
+        }
+        append_many(&mut self.nets, later.nets);
+        append_many(&mut self.connections, later.connections);
+        append_many(&mut self.routes, later.routes);
+        self.sections.extend(later.sections);
+        self.others.extend(later.others);
+    }
+
     pub(super) fn read_connections(&mut self, tokens: &mut Tokens<'a>) -> Step<Range<usize>> {
         let first = self.connections.len();
         while tokens.sees(b'(') {
@@ -55,6 +69,12 @@ impl<'a> Content<'a> {
         }
         Ok(first..self.connections.len())
     }
+}
+
+/// Keeps the memory of `many`, as filling fresh pages costs more than moving within it.
+fn append_many<T>(few: &mut Vec<T>, mut many: Vec<T>) {
+    many.splice(..0, few.drain(..));
+    *few = many;
 }
 
 #[inline]

@@ -53,6 +53,32 @@ fn what_is_unknown_is_skipped() {
 }
 
 #[test]
+fn nets_keep_their_order_and_their_connections() {
+    let text = source(
+        "SPECIALNETS 1 ; - VSS ( * G ) ; END SPECIALNETS
+NETS 1 ; - a ( u A ) + ROUTED m1 ( 0 0 ) ( 1 * ) ; END NETS
+NETS 1 ; - b ( u B ) ( v C ) + FIXED m2 ( 0 0 ) ( 2 * ) ; END NETS
+GROUPS 1 ; - g u ; END GROUPS",
+    );
+    let def = parse(&text).unwrap();
+    let pins =
+        |net: &Net| def.connections[net.connections.clone()].iter().map(|to| to.pin).collect();
+    let pins: Vec<String> = def.special_nets.iter().chain(&def.nets).map(pins).collect();
+    assert_eq!(pins, ["G", "A", "BC"]);
+    assert_eq!(def.routes[def.nets[1].wiring.clone()], ["+ FIXED m2 ( 0 0 ) ( 2 * )"]);
+    let sections: Vec<_> = def.sections.iter().map(|section| section.keyword).collect();
+    assert_eq!(sections, ["SPECIALNETS", "NETS", "NETS", "GROUPS"]);
+}
+
+#[test]
+fn nets_within_other_text_are_not_read() {
+    let nets = "\nNETS 1 ; - a ; END NETS\n";
+    for around in [format!("BEGINEXT {nets} ENDEXT"), format!("END DESIGN {nets}")] {
+        assert!(parse(&source(&around)).unwrap().nets.is_empty());
+    }
+}
+
+#[test]
 fn special_wiring_is_broken_into_pieces() {
     let text = source(&special(
         "+ ROUTED m1 4 + SHAPE RING ( 0 0 2 ) ( 9 * ) ( * * ) v FS DO 1 BY 2 STEP 0 5
