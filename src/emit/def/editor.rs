@@ -20,6 +20,17 @@ impl<'a> Editor<'a> {
         Self { def, splices: Vec::new(), removed_entries, new_entries: Default::default() }
     }
 
+    /// Takes over the changes of `later`, as if they had been made here.
+    pub fn append(&mut self, later: Self) {
+        self.splices.extend(later.splices);
+        for (own, more) in self.removed_entries.iter_mut().zip(later.removed_entries) {
+            *own += more;
+        }
+        for (own, more) in self.new_entries.iter_mut().zip(later.new_entries) {
+            own.extend(more);
+        }
+    }
+
     pub fn has_changes(&self) -> bool {
         !self.splices.is_empty() || self.new_entries.iter().any(|entries| !entries.is_empty())
     }
@@ -75,12 +86,12 @@ impl<'a> Editor<'a> {
         let growth: usize = self.splices.iter().map(|(_, text)| text.len()).sum();
         let mut new = String::with_capacity(old.len() + growth);
         let mut copied = 0;
-        for (range, text) in &self.splices {
+        for (range, text) in self.splices {
             // A change within something that was removed is void.
             if range.start >= copied && !(range.is_empty() && text.is_empty()) {
                 push_apart(&mut new, &old[copied..range.start]);
                 if newline == "\n" {
-                    push_apart(&mut new, text);
+                    push_apart(&mut new, &text);
                 } else {
                     push_apart(&mut new, &text.replace("\r\n", "\n").replace('\n', newline));
                 }

@@ -19,13 +19,20 @@ use crate::format::def::Def;
 
 /// `design` is `def`, linked.
 pub fn render(def: &Def, design: &Design, edits: &Edits) -> String {
-    let mut editor = Editor::new(def);
-    edit_rows(&mut editor, design, edits);
-    edit_vias(&mut editor, design, edits);
-    edit_components(&mut editor, edits);
-    edit_ports(&mut editor, design, edits);
-    supplies::edit(&mut editor, design, edits);
-    edit_nets(&mut editor, design, edits);
+    let (mut editor, mut of_nets) = (Editor::new(def), Editor::new(def));
+    rayon::join(
+        || {
+            edit_rows(&mut editor, design, edits);
+            edit_vias(&mut editor, design, edits);
+            edit_components(&mut editor, edits);
+            edit_ports(&mut editor, design, edits);
+        },
+        || {
+            supplies::edit(&mut of_nets, design, edits);
+            edit_nets(&mut of_nets, design, edits);
+        },
+    );
+    editor.append(of_nets);
     // Cells now stand on the inferred rows, so the next tool must be told of them.
     if def.rows.is_empty() && editor.has_changes() {
         editor.add_rows(design.rows.iter().map(|row| phrases::row(row, &design.tech)));

@@ -1,5 +1,7 @@
 //! New DEF text, in the forms that every version from 5.4 on, and OpenROAD, can read.
 
+use std::fmt::Write;
+
 use crate::base::geometry::{Place, Point, Rect};
 use crate::design::edits::{NewInstance, NewMetal, NewNet, NewPort, NewVia, NewWire};
 use crate::design::model::Row;
@@ -18,7 +20,10 @@ pub fn rect(rect: Rect) -> String {
 }
 
 pub fn place(place: Place) -> String {
-    format!("{} {}", point(place.at), place.orient.name())
+    // Written for nearly every cell, so it is allocated once.
+    let mut text = String::with_capacity(24);
+    _ = write!(text, "( {} {} ) {}", place.at.x, place.at.y, place.orient.name());
+    text
 }
 
 pub fn row(row: &Row, tech: &Technology) -> String {

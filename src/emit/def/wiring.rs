@@ -50,6 +50,10 @@ pub fn edit<'a>(editor: &mut Editor<'a>, design: &Design, edits: &'a Edits, gain
             open = Some(path.status);
             continue;
         }
+        if fates.iter().all(|&fate| fate == Fate::Removed) {
+            editor.remove(path.text);
+            continue;
+        }
         let mut staying = Vec::new();
         for (fate, clause) in split(def, design, path, fates) {
             match fate {
