@@ -17,16 +17,11 @@ impl<'a> Names<'a> {
         let ports = design.ports.iter().map(|port| port.name.as_str());
         let supplies = design.supplies.iter().map(|supply| supply.name.as_str());
         let instances = design.instances.iter().map(|instance| instance.name.as_str());
+        let has_stem = |name: &&str| stems.iter().any(|stem| name.starts_with(stem));
+        let alike = nets.chain(ports).chain(supplies).chain(instances).filter(has_stem);
         // A bit of a bus takes its bus's name too.
-        let all = nets
-            .chain(ports)
-            .chain(supplies)
-            .chain(instances)
-            .filter_map(|name| name.split(design.bus_brackets[0]).next());
-        Self {
-            old: all.filter(|name| stems.iter().any(|stem| name.starts_with(stem))).collect(),
-            given: FxHashSet::default(),
-        }
+        let old = alike.filter_map(|name| name.split(design.bus_brackets[0]).next()).collect();
+        Self { old, given: FxHashSet::default() }
     }
 
     /// `wanted`, with as many underscores after it as make it new.
