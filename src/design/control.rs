@@ -14,7 +14,6 @@ pub enum ControlStyle {
     /// Each switch drives the next.
     #[default]
     Daisy,
-
     /// The input pin drives this many chains, of equal length. One for each switch is a star.
     Chains(usize),
     /// The switches `weak`, given by their places in the plan, are one chain from the input pin.
@@ -36,7 +35,6 @@ pub fn chains(style: &ControlStyle, places: &[Point]) -> Vec<Chain> {
     let all = || (0..places.len()).collect();
     match style {
         ControlStyle::Daisy => stage(0, all(), 1, places),
-
         ControlStyle::Chains(count) => stage(0, all(), *count, places),
         ControlStyle::TwoStage { weak, chains } => {
             let mut is_weak = vec![false; places.len()];

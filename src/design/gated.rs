@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::abutment::SwitchPins;
 use super::family::{PREFIX, RECYCLER_PREFIX};
-use super::model::{Binding, Design, Instance, InstanceId, NetId, PortId, SupplyId, Terminal};
+use super::model::{Design, Instance, InstanceId, NetId, PortId, SupplyId, Terminal};
 use super::technology::{Direction, MasterId, PinId, Polarity};
 use crate::base::ids::IdVec;
 
@@ -46,7 +46,6 @@ pub enum Driver {
 #[derive(Clone, Debug)]
 pub struct PlacedRecycler {
     pub instance: InstanceId,
-
     pub control_in: PinId,
 }
 
@@ -62,7 +61,7 @@ impl Gated {
         let roles: IdVec<MasterId, _> =
             design.tech.masters.iter().map(|master| SwitchPins::of(&design.tech, master)).collect();
         let as_switch = |(id, instance): (InstanceId, &Instance)| {
-            placed_switch(id, instance, roles[instance.master].as_ref()?)
+            placed_switch(design, id, roles[instance.master].as_ref()?)
         };
         let mut switches: Vec<_> = design.instances.entries().filter_map(as_switch).collect();
         drop_buffers(design, &mut switches);
@@ -72,7 +71,7 @@ impl Gated {
         let instances: Vec<InstanceId> = switches.iter().map(|switch| switch.instance).collect();
         let mut drivers = FxHashMap::default();
         for switch in &mut switches {
-            if let Some(net) = net_on(design, switch.instance, switch.control_in) {
+            if let Some(net) = design.bindings[(switch.instance, switch.control_in)].net() {
                 switch.driver =
                     *drivers.entry(net).or_insert_with(|| driver(design, net, &instances));
             }
@@ -87,7 +86,12 @@ impl Gated {
         virtual_supplies.dedup_by_key(|known| known.supply);
 
         let control_nets = control_nets(design, &switches, &recyclers);
-        let is_control = |port: &PortId| matches!(design.ports[*port].binding, Binding::Net(net) if control_nets.binary_search(&net).is_ok());
+        let is_control = |&port: &PortId| {
+            design.ports[port]
+                .binding
+                .net()
+                .is_some_and(|net| control_nets.binary_search(&net).is_ok())
+        };
         let control_ports = design.ports.ids().filter(is_control).collect();
         Self { switches, recyclers, virtual_supplies, control_nets, control_ports }
     }
@@ -98,9 +102,9 @@ impl Gated {
 }
 
 /// A cell with a switch's pins is one if they are on two supplies.
-fn placed_switch(id: InstanceId, instance: &Instance, pins: &SwitchPins) -> Option<PlacedSwitch> {
-    let true_supply = supply_on(instance, pins.true_pin)?;
-    let virtual_supply = supply_on(instance, pins.virtual_pin)?;
+fn placed_switch(design: &Design, id: InstanceId, pins: &SwitchPins) -> Option<PlacedSwitch> {
+    let true_supply = design.bindings[(id, pins.true_pin)].supply()?;
+    let virtual_supply = design.bindings[(id, pins.virtual_pin)].supply()?;
     (true_supply != virtual_supply).then_some(PlacedSwitch {
         instance: id,
         polarity: pins.polarity,
@@ -121,7 +125,7 @@ fn drop_buffers(design: &Design, switches: &mut Vec<PlacedSwitch>) {
         |cell: InstanceId| switches.binary_search_by_key(&cell, |switch| switch.instance).is_ok();
     let mut balance: IdVec<MasterId, i64> = vec![0; design.tech.masters.len()].into();
     for switch in switches.iter() {
-        let net = switch.control_out.and_then(|pin| net_on(design, switch.instance, pin));
+        let net = switch.control_out.and_then(|pin| design.bindings[(switch.instance, pin)].net());
         let mut loads = net.into_iter().flat_map(|net| &design.nets[net].terminals);
         let drives_logic =
             loads.any(|load| matches!(*load, Terminal::Pin(cell, _) if !is_candidate(cell)));
@@ -167,22 +171,8 @@ fn control_nets(
     let pins =
         inputs.chain(outputs).chain(recyclers.iter().map(|cell| (cell.instance, cell.control_in)));
     let mut nets: Vec<NetId> =
-        pins.filter_map(|(instance, pin)| net_on(design, instance, pin)).collect();
+        pins.filter_map(|(instance, pin)| design.bindings[(instance, pin)].net()).collect();
     nets.sort_unstable();
     nets.dedup();
     nets
-}
-
-fn net_on(design: &Design, instance: InstanceId, pin: PinId) -> Option<NetId> {
-    match design.instances[instance].pins[pin] {
-        Binding::Net(net) => Some(net),
-        _ => None,
-    }
-}
-
-fn supply_on(instance: &Instance, pin: PinId) -> Option<SupplyId> {
-    match instance.pins[pin] {
-        Binding::Supply(supply) => Some(supply),
-        _ => None,
-    }
 }

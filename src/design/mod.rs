@@ -1,6 +1,7 @@
 //! The linked model: technology, cells, netlist, placement and power grid.
 
 pub mod abutment;
+pub mod bindings;
 pub mod choices;
 pub mod control;
 pub mod edits;

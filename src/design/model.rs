@@ -1,5 +1,6 @@
 //! A placed design with every name resolved to an id.
 
+use super::bindings::Bindings;
 use super::technology::{
     Direction, LayerId, Master, MasterId, PinId, Polarity, Shape, SiteId, Technology, ViaId,
 };
@@ -19,6 +20,7 @@ pub struct Design {
     pub rows: IdVec<RowId, Row>,
     pub tracks: Vec<Tracks>,
     pub instances: IdVec<InstanceId, Instance>,
+    pub bindings: Bindings,
     pub ports: IdVec<PortId, Port>,
     /// Signal nets only: a supply listed in `NETS` too is folded into `supplies`.
     pub nets: IdVec<NetId, Net>,
@@ -38,8 +40,31 @@ impl Design {
     }
 
     pub fn outline(&self, instance: InstanceId) -> Rect {
-        let size = self.master(instance).size;
-        self.instances[instance].place.locate(Rect::new(0, 0, size.x, size.y), size)
+        self.master(instance).outline_at(self.instances[instance].place)
+    }
+
+    pub fn binding(&self, terminal: Terminal) -> Binding {
+        match terminal {
+            Terminal::Pin(instance, pin) => self.bindings[(instance, pin)],
+            Terminal::Port(port) => self.ports[port].binding,
+        }
+    }
+
+    /// A port's name, or `instance/pin`.
+    pub fn terminal_name(&self, terminal: Terminal) -> String {
+        match terminal {
+            Terminal::Port(port) => self.ports[port].name.clone(),
+            Terminal::Pin(instance, pin) => {
+                let pin = &self.master(instance).pins[pin].name;
+                format!("{}/{pin}", self.instances[instance].name)
+            }
+        }
+    }
+
+    /// Where a shape of an instance's master lies on the die.
+    pub fn on_die(&self, instance: InstanceId, shape: Shape) -> Shape {
+        let rect = self.instances[instance].place.locate(shape.rect, self.master(instance).size);
+        Shape { rect, ..shape }
     }
 
     /// Where a wire meets `terminal`; `None` for a port with no place.
@@ -88,8 +113,6 @@ pub struct Instance {
     /// `FIXED` or `COVER`.
     pub fixed: bool,
     pub region: Option<RegionId>,
-    /// What each of the master's pins is bound to.
-    pub pins: IdVec<PinId, Binding>,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -98,6 +121,17 @@ pub enum Binding {
     Open,
     Net(NetId),
     Supply(SupplyId),
+}
+
+impl Binding {
+    #[inline]
+    pub fn net(self) -> Option<NetId> {
+        if let Self::Net(net) = self { Some(net) } else { None }
+    }
+
+    pub fn supply(self) -> Option<SupplyId> {
+        if let Self::Supply(supply) = self { Some(supply) } else { None }
+    }
 }
 
 #[derive(Clone, Debug)]

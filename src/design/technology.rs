@@ -1,6 +1,6 @@
 //! What the LEF files define, in the database units of one DEF, with that DEF's own vias.
 
-use crate::base::geometry::{Dbu, Point, Rect};
+use crate::base::geometry::{Dbu, Place, Point, Rect};
 use crate::base::ids::{IdVec, ids};
 use crate::base::units::{Microns, Ohms};
 
@@ -117,6 +117,10 @@ pub struct Master {
 }
 
 impl Master {
+    pub fn outline_at(&self, place: Place) -> Rect {
+        place.locate(Rect::new(0, 0, self.size.x, self.size.y), self.size)
+    }
+
     pub fn pin_named(&self, name: &str) -> Option<PinId> {
         self.pins.entries().find(|(_, pin)| pin.name == name).map(|(id, _)| id)
     }

@@ -33,7 +33,7 @@ pub fn render(measured: &Measurement) -> String {
     }
     text += "  )\n";
     for (id, instance) in design.instances.entries() {
-        let pins = design.master(id).pins.iter().zip(instance.pins.iter());
+        let pins = design.master(id).pins.iter().zip(design.bindings.of(id));
         let outputs = pins.filter_map(|(pin, &binding)| match binding {
             Binding::Net(net) if pin.direction == Direction::Output => Some(entry(&pin.name, net)),
             _ => None,

@@ -204,7 +204,7 @@ impl<'a> Intent<'a> {
 
     /// The name of the net on a switch's pin, which is its port's if it has one.
     fn net(&self, switch: &PlacedSwitch, pin: PinId) -> Option<String> {
-        let Binding::Net(net) = self.design.instances[switch.instance].pins[pin] else {
+        let Binding::Net(net) = self.design.bindings[(switch.instance, pin)] else {
             return None;
         };
         let net = &self.design.nets[net];
@@ -236,7 +236,7 @@ impl Display for Intent<'_> {
 /// What an instance runs from. A virtual supply counts before a true one, which may feed its wells.
 fn supplies_of(design: &Design, gated: &Gated, id: InstanceId) -> Pair {
     Polarity::BOTH.map(|polarity| {
-        let pins = design.master(id).pins.iter().zip(design.instances[id].pins.iter());
+        let pins = design.master(id).pins.iter().zip(design.bindings.of(id).iter());
         let supplies = pins.filter_map(|(pin, &binding)| match binding {
             Binding::Supply(supply) if pin.supply == Some(polarity) => Some(supply),
             _ => None,

@@ -1,6 +1,6 @@
 //! What the user must hear about a design before it is rewired.
 
-use super::bind::outlines_after;
+use super::bind::places_after;
 use super::prepare::Wiring;
 use super::scheme::is_logic;
 use super::{Scheme, VirtualNet};
@@ -37,9 +37,12 @@ pub fn refuse_strays(design: &Design, wiring: &Wiring, edits: &Edits) -> Result<
     let Some(members) = &wiring.members else { return Ok(()) };
     let is_gated =
         |outline| wiring.grid.rails_under(outline).any(|(rail, _)| wiring.net_of[rail].is_some());
-    let strays = outlines_after(design, edits)
-        .filter(|&(cell, outline)| is_logic(design, cell) && !members[cell] && is_gated(outline));
-    let strays = some_of(strays.map(|(cell, _)| &design.instances[cell].name));
+    let places = places_after(design, edits);
+    let strays = design.instances.ids().filter(|&cell| {
+        let outline = places[cell].map(|place| design.master(cell).outline_at(place));
+        is_logic(design, cell) && !members[cell] && outline.is_some_and(is_gated)
+    });
+    let strays = some_of(strays.map(|cell| &design.instances[cell].name));
     if strays.is_empty() {
         return Ok(());
     }

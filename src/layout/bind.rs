@@ -1,8 +1,10 @@
 //! Binds the supply pins of row cells to the rails under them.
 
+use rayon::prelude::*;
+
 use super::obstacles::{Obstacles, pin_metal};
-use crate::base::geometry::Rect;
-use crate::base::ids::IdVec;
+use crate::base::geometry::{Place, Rect};
+use crate::base::ids::{Id, IdVec};
 use crate::base::message::{Error, Result};
 use crate::design::abutment::{SwitchPins, rail_pins};
 use crate::design::edits::Edits;
@@ -25,7 +27,7 @@ pub fn reconnect(design: &Design) -> Result<Edits> {
             .find_map(|near| near.wire)
             .map(|wire| design.wires[wire].supply);
         if let Some(supply) =
-            supply.filter(|&supply| instance.pins[pins.true_pin] != Binding::Supply(supply))
+            supply.filter(|&supply| design.bindings[(id, pins.true_pin)] != Binding::Supply(supply))
         {
             edits.rebound_pins.push((id, pins.true_pin, design.supplies[supply].name.clone()));
         }
@@ -68,31 +70,48 @@ impl<'a> Binder<'a> {
 
     /// Rebinds the old cells, at the places that `edits` leave them.
     pub fn rebind(&self, edits: &mut Edits) -> Result<()> {
+        let places = places_after(self.design, edits);
+        let parts = places.par_iter().enumerate().try_fold(Vec::new, |mut rebound, (at, place)| {
+            if let &Some(place) = place {
+                self.rebind_cell(InstanceId::new(at), place, &mut rebound)?;
+            }
+            Ok(rebound)
+        });
+        for part in parts.collect::<Vec<Result<_>>>() {
+            edits.rebound_pins.extend(part?);
+        }
+        Ok(())
+    }
+
+    fn rebind_cell(
+        &self,
+        id: InstanceId,
+        place: Place,
+        rebound: &mut Vec<(InstanceId, PinId, String)>,
+    ) -> Result<()> {
         let design = self.design;
-        for (id, outline) in outlines_after(design, edits) {
-            let instance = &design.instances[id];
-            let followers = &self.pins[instance.master];
-            for follower in followers {
-                let Some(net) = self.net_under(&instance.name, outline, follower.polarity)? else {
-                    continue;
-                };
-                let rail_pin = followers
-                    .iter()
-                    .find(|other| !other.is_well && other.polarity == follower.polarity);
-                // A well that is not on its cell's rail supply has a bias of its own.
-                let is_biased = follower.is_well
-                    && rail_pin.is_some_and(|rail| {
-                        ![Binding::Open, instance.pins[follower.pin]]
-                            .contains(&instance.pins[rail.pin])
-                    });
-                let is_due = match instance.pins[follower.pin] {
-                    Binding::Supply(supply) => design.supplies[supply].name != net && !is_biased,
-                    Binding::Open => true,
-                    Binding::Net(_) => false,
-                };
-                if is_due {
-                    edits.rebound_pins.push((id, follower.pin, net.to_owned()));
-                }
+        let (instance, outline) = (&design.instances[id], design.master(id).outline_at(place));
+        let followers = &self.pins[instance.master];
+        for follower in followers {
+            let Some(net) = self.net_under(&instance.name, outline, follower.polarity)? else {
+                continue;
+            };
+            let binding = design.bindings[(id, follower.pin)];
+            let rail_pin = followers
+                .iter()
+                .find(|other| !other.is_well && other.polarity == follower.polarity);
+            // A well that is not on its cell's rail supply has a bias of its own.
+            let is_biased = follower.is_well
+                && rail_pin.is_some_and(|rail| {
+                    ![Binding::Open, binding].contains(&design.bindings[(id, rail.pin)])
+                });
+            let is_due = match binding {
+                Binding::Supply(supply) => design.supplies[supply].name != net && !is_biased,
+                Binding::Open => true,
+                Binding::Net(_) => false,
+            };
+            if is_due {
+                rebound.push((id, follower.pin, net.to_owned()));
             }
         }
         Ok(())
@@ -140,19 +159,13 @@ impl<'a> Binder<'a> {
     }
 }
 
-/// The old cells that `edits` keep, each at its new place.
-pub fn outlines_after<'a>(
-    design: &'a Design,
-    edits: &Edits,
-) -> impl Iterator<Item = (InstanceId, Rect)> + use<'a> {
+/// Where `edits` leave each old cell; `None` if they remove it.
+pub fn places_after(design: &Design, edits: &Edits) -> IdVec<InstanceId, Option<Place>> {
     let mut places: IdVec<InstanceId, _> =
         design.instances.iter().map(|instance| Some(instance.place)).collect();
     edits.moves.iter().for_each(|&(id, place)| places[id] = Some(place));
     edits.removed_instances.iter().for_each(|&id| places[id] = None);
-    design.instances.ids().filter_map(move |id| {
-        let size = design.master(id).size;
-        Some((id, places[id]?.locate(Rect::new(0, 0, size.x, size.y), size)))
-    })
+    places
 }
 
 fn followers(tech: &Technology, master: &Master) -> Vec<Follower> {

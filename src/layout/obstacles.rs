@@ -101,18 +101,11 @@ fn macro_metal(design: &Design) -> impl Iterator<Item = Shape> {
     macros.flat_map(move |id| {
         let master = design.master(id);
         let shapes = master.pins.iter().flat_map(|pin| &pin.shapes).chain(&master.obstructions);
-        shapes.map(move |&shape| on_die(design, id, shape))
+        shapes.map(move |&shape| design.on_die(id, shape))
     })
 }
 
 /// The metal of a cell's pin, on the die.
 pub fn pin_metal(design: &Design, cell: InstanceId, pin: PinId) -> impl Iterator<Item = Shape> {
-    design.master(cell).pins[pin].shapes.iter().map(move |&shape| on_die(design, cell, shape))
-}
-
-fn on_die(design: &Design, cell: InstanceId, shape: Shape) -> Shape {
-    Shape {
-        rect: design.instances[cell].place.locate(shape.rect, design.master(cell).size),
-        ..shape
-    }
+    design.master(cell).pins[pin].shapes.iter().map(move |&shape| design.on_die(cell, shape))
 }

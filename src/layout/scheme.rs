@@ -213,7 +213,7 @@ impl Bands {
 /// A row cell on some signal net: not a tap, a filler or a decap.
 pub fn is_logic(design: &Design, cell: InstanceId) -> bool {
     design.master(cell).class.is_row_cell()
-        && design.instances[cell].pins.iter().any(|pin| matches!(pin, Binding::Net(_)))
+        && design.bindings.of(cell).iter().any(|pin| matches!(pin, Binding::Net(_)))
 }
 
 /// The fence that holds exactly `cells`. Legalization then keeps them in it, and the rest out.

@@ -145,11 +145,7 @@ fn stance(
         let pins = master.pins[true_pin].shapes.iter().map(|&shape| locate(shape)).filter(in_row);
         let pin =
             pins.max_by_key(|pin| (pin.layer, pin.rect.width())).filter(|_| agrees && serves)?;
-        Some(Stance {
-            place,
-            outline: place.locate(Rect::new(0, 0, master.size.x, master.size.y), master.size),
-            pin,
-        })
+        Some(Stance { place, outline: master.outline_at(place), pin })
     })
 }
 

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use crate::base::ids::IdVec;
+use crate::base::ids::{Id, IdVec};
 use crate::base::message::{Error, Result, Warnings, some_of};
 use crate::design::gated::Gated;
 use crate::design::library::{Cell, CellPin, CellPinId, Library, View, Views};
@@ -26,7 +26,7 @@ pub struct Gate<'a> {
     pub id: InstanceId,
     pub cell: &'a Cell,
     pub view: &'a View,
-    bindings: &'a IdVec<PinId, Binding>,
+    bindings: &'a [Binding],
 }
 
 impl<'a> Circuit<'a> {
@@ -50,7 +50,8 @@ impl<'a> Circuit<'a> {
     pub fn gate(&self, id: InstanceId) -> Option<Gate<'_>> {
         let instance = &self.design.instances[id];
         let view = self.views[instance.master].as_ref().filter(|_| self.timed[id])?;
-        Some(Gate { id, cell: &self.library.cells[view.cell], view, bindings: &instance.pins })
+        let bindings = self.design.bindings.of(id);
+        Some(Gate { id, cell: &self.library.cells[view.cell], view, bindings })
     }
 
     pub fn gates(&self) -> impl Iterator<Item = Gate<'_>> {
@@ -63,11 +64,7 @@ impl<'a> Circuit<'a> {
     }
 
     pub fn net_at(&self, terminal: Terminal) -> Option<NetId> {
-        let binding = match terminal {
-            Terminal::Pin(instance, pin) => self.design.instances[instance].pins[pin],
-            Terminal::Port(port) => self.design.ports[port].binding,
-        };
-        net_of(binding).filter(|&net| !self.is_control[net])
+        self.design.binding(terminal).net().filter(|&net| !self.is_control[net])
     }
 
     /// The net that an SDC object is, or is on.
@@ -97,8 +94,8 @@ impl<'a> Circuit<'a> {
             |&terminal: &Terminal| matches!(terminal, Terminal::Pin(..)) && self.drives(terminal);
         let is_driven = |net: NetId| self.design.nets[net].terminals.iter().any(by_cell);
         match port.direction {
-            Direction::Input if net_of(port.binding).is_some_and(is_driven) => Direction::Output,
-            Direction::Inout if !net_of(port.binding).is_some_and(is_driven) => Direction::Input,
+            Direction::Input if port.binding.net().is_some_and(is_driven) => Direction::Output,
+            Direction::Inout if !port.binding.net().is_some_and(is_driven) => Direction::Input,
             stated => stated,
         }
     }
@@ -112,12 +109,12 @@ impl<'a> Circuit<'a> {
 
 impl Gate<'_> {
     pub fn binding(&self, pin: CellPinId) -> Binding {
-        self.view.master_pins[pin].map_or(Binding::Open, |pin| self.bindings[pin])
+        self.view.master_pins[pin].map_or(Binding::Open, |pin| self.bindings[pin.index()])
     }
 
     /// The master's pin for a Liberty pin, and its net, if it is connected.
     pub fn connection(&self, pin: CellPinId) -> Option<(PinId, NetId)> {
-        Some((self.view.master_pins[pin]?, net_of(self.binding(pin))?))
+        Some((self.view.master_pins[pin]?, self.binding(pin).net()?))
     }
 }
 
@@ -128,25 +125,11 @@ pub fn object_of(terminal: Terminal) -> Object {
     }
 }
 
-pub fn terminal_name(design: &Design, terminal: Terminal) -> String {
-    match terminal {
-        Terminal::Port(port) => design.ports[port].name.clone(),
-        Terminal::Pin(instance, pin) => {
-            let pin = &design.master(instance).pins[pin].name;
-            format!("{}/{pin}", design.instances[instance].name)
-        }
-    }
-}
-
-fn net_of(binding: Binding) -> Option<NetId> {
-    if let Binding::Net(net) = binding { Some(net) } else { None }
-}
-
 /// False for taps, fillers, decaps and the like.
 fn has_signals(design: &Design, id: InstanceId) -> bool {
     let passive = [MasterClass::Filler, MasterClass::Tap, MasterClass::Endcap, MasterClass::Cover];
     !passive.contains(&design.master(id).class)
-        && design.instances[id].pins.iter().any(|&binding| net_of(binding).is_some())
+        && design.bindings.of(id).iter().any(|binding| binding.net().is_some())
 }
 
 fn drop_cells_without_liberty(

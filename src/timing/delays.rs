@@ -9,6 +9,7 @@ use crate::base::ids::{Id, IdVec};
 use crate::base::message::Warnings;
 use crate::design::library::{self, Cell, Edge};
 use crate::design::model::{Design, InstanceId, NetId, PortId, Terminal};
+use crate::design::technology::{Direction, PinId};
 use crate::format::sdc::{self, Constraints};
 
 /// What the nets carry.
@@ -44,7 +45,7 @@ impl Signals {
     pub fn calculate(inputs: &Inputs, arcs: &mut Arcs, warnings: &mut Warnings) -> Self {
         let design = inputs.circuit.design;
         let mut signals = Self::at_rest(design, inputs.wires);
-        for (port, net) in inputs.circuit.ports_but(crate::design::technology::Direction::Output) {
+        for (port, net) in inputs.circuit.ports_but(Direction::Output) {
             if let Some(outside) = inputs.constraints.ports.get(&port.0) {
                 let cell = driving_cell(inputs.circuit, outside, warnings);
                 (signals.drive_ps[port], signals.slews_ps[net]) =
@@ -73,18 +74,13 @@ impl Signals {
     }
 
     fn at_rest(design: &Design, wires: &IdVec<NetId, Wire>) -> Self {
-        let mut count = design.ports.len() as u32;
-        let reserve = |pins: usize| {
-            count += pins as u32;
-            count - pins as u32
-        };
-        let first_sink = design.instances.iter().map(|i| i.pins.len()).map(reserve).collect();
+        let first_sink = |id| (design.ports.len() + design.bindings.position(id, PinId(0))) as u32;
         Self {
             loads: wires.iter().map(|wire| wire.load).collect(),
             slews_ps: vec![[0.0; 2]; design.nets.len()].into(),
             drive_ps: vec![[0.0; 2]; design.ports.len()].into(),
-            sinks: vec![Sink::default(); count as usize],
-            first_sink,
+            sinks: vec![Sink::default(); design.ports.len() + design.bindings.all().len()],
+            first_sink: design.instances.ids().map(first_sink).collect(),
         }
     }
 

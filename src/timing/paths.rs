@@ -7,7 +7,6 @@ use std::cmp::Ordering;
 use std::collections::BinaryHeap;
 
 use super::Path;
-use super::circuit::terminal_name;
 use super::graph::{Graph, ROOT};
 use crate::design::model::{Design, InstanceId};
 
@@ -71,8 +70,8 @@ impl Graph {
             clock: end.group as usize,
             critical_ps: self.groups[end.group as usize].span_ps - slack_ps,
             stages: cells.map(|link| (InstanceId(link.instance), link.cell_ps)).collect(),
-            start: start.map_or(String::new(), |start| terminal_name(design, self.starts[start].1)),
-            end: terminal_name(design, end.terminal),
+            start: start.map_or(String::new(), |start| design.terminal_name(self.starts[start].1)),
+            end: design.terminal_name(end.terminal),
         }
     }
 }

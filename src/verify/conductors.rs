@@ -38,9 +38,6 @@ impl<T: Copy> ShapeIndex<T> {
 
 pub struct Conductors {
     pub wires: ShapeIndex<WireId>,
-    /// Wires are the first nodes. Each instance has one for each pin, from this one on.
-    first_pin: IdVec<InstanceId, usize>,
-    pub node_count: usize,
     pub is_rail: IdVec<WireId, bool>,
 }
 
@@ -50,17 +47,7 @@ impl Conductors {
             .wires
             .entries()
             .flat_map(|(id, wire)| wire.metal.shapes(&design.tech).map(move |shape| (shape, id)));
-        let mut node_count = design.wires.len();
-        let first_pin = design.instances.iter().map(|instance| {
-            node_count += instance.pins.len();
-            node_count - instance.pins.len()
-        });
-        let (first_pin, wires) = (first_pin.collect(), ShapeIndex::new(design, shapes));
-        Self { wires, first_pin, node_count, is_rail: rails(design) }
-    }
-
-    pub fn pin_node(&self, id: InstanceId, pin: PinId) -> usize {
-        self.first_pin[id] + pin.index()
+        Self { wires: ShapeIndex::new(design, shapes), is_rail: rails(design) }
     }
 
     /// The shapes of a pin on the die, on the layers that carry supplies. Wells are left out.
@@ -73,7 +60,7 @@ impl Conductors {
         let shapes = layout.design.master(id).pins[pin].shapes.iter();
         shapes
             .filter(|shape| self.wires.has(shape.layer))
-            .map(move |&shape| layout.on_die(id, shape))
+            .map(move |&shape| layout.design.on_die(id, shape))
     }
 
     /// Marks the metal that gating draws, as far as a gated design shows it: a virtual supply's

@@ -10,10 +10,10 @@ use super::{Fault, Layout, between};
 use crate::base::geometry::Rect;
 use crate::base::ids::Id;
 use crate::base::sets::DisjointSets;
-use crate::design::model::{Binding, InstanceId, SupplyId, WireId};
+use crate::design::model::{InstanceId, SupplyId, WireId};
 use crate::design::technology::{PinId, Shape};
 
-/// The connected pieces of metal, over the nodes of `conductors`, and the shorts.
+/// The connected pieces of metal, over the nodes of `layout`, and the shorts.
 pub fn trace(layout: &Layout, conductors: &Conductors) -> (DisjointSets, Vec<Fault>) {
     let tracer = Tracer { layout, conductors };
     let wires = (0..layout.design.wires.len()).into_par_iter().map(WireId::new);
@@ -33,7 +33,7 @@ pub fn trace(layout: &Layout, conductors: &Conductors) -> (DisjointSets, Vec<Fau
         found.extend(of_instances(&|found, pin| tracer.pin_to_pins(found, pin, &exposed)));
     }
 
-    let mut pieces = DisjointSets::new(conductors.node_count);
+    let mut pieces = DisjointSets::new(layout.node_count());
     for &(a, b) in found.iter().flat_map(|found| &found.joints) {
         pieces.join(a as usize, b as usize);
     }
@@ -50,10 +50,9 @@ pub struct BoundPin {
 
 /// Signal pins that are tied to a supply are left to the router.
 pub fn bound_pins(layout: &Layout, instance: InstanceId) -> impl Iterator<Item = BoundPin> {
-    let master = layout.design.master(instance);
-    layout.design.instances[instance].pins.entries().filter_map(move |(pin, &binding)| {
-        let Binding::Supply(supply) = binding else { return None };
-        master.pins[pin].supply.map(|_| BoundPin { instance, pin, supply })
+    let pins = layout.design.master(instance).pins.entries();
+    pins.zip(layout.design.bindings.of(instance)).filter_map(move |((pin, definition), binding)| {
+        definition.supply.and(binding.supply()).map(|supply| BoundPin { instance, pin, supply })
     })
 }
 
@@ -97,7 +96,7 @@ impl Tracer<'_> {
     }
 
     fn pin_to_wires(&self, found: &mut Contacts, pin: BoundPin) {
-        let node = self.conductors.pin_node(pin.instance, pin.pin);
+        let node = self.layout.pin_node(pin.instance, pin.pin);
         let mut stranger = None;
         for shape in self.conductors.pin_shapes(self.layout, pin.instance, pin.pin) {
             let mut bare = rim(shape.rect, self.layout.outline(pin.instance));
@@ -119,7 +118,7 @@ impl Tracer<'_> {
     }
 
     fn pin_to_pins(&self, found: &mut Contacts, pin: BoundPin, exposed: &ShapeIndex<BoundPin>) {
-        let node = |pin: BoundPin| self.conductors.pin_node(pin.instance, pin.pin);
+        let node = |pin: BoundPin| self.layout.pin_node(pin.instance, pin.pin);
         let mut stranger = None;
         for shape in self.conductors.pin_shapes(self.layout, pin.instance, pin.pin) {
             for (rect, other) in exposed.touching(shape) {

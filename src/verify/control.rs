@@ -41,7 +41,7 @@ fn driver(
     let fault = |code, how: String| {
         Err(layout.fault_of(code, format!("{} {how}", layout.pin_name(cell, pin)), cell))
     };
-    let Binding::Net(id) = design.instances[cell].pins[pin] else {
+    let Binding::Net(id) = design.bindings[(cell, pin)] else {
         return fault("control-open", "is on no signal net".to_owned());
     };
     let drives = |terminal: &Terminal| match *terminal {
@@ -66,7 +66,7 @@ fn driver(
 fn switched_off_with_it(layout: &Layout, cell: InstanceId, source: InstanceId) -> Option<Fault> {
     let switches = &layout.gated.switches;
     let switch = &switches[switches.binary_search_by_key(&cell, |switch| switch.instance).ok()?];
-    let has = |supply| layout.design.instances[source].pins.contains(&Binding::Supply(supply));
+    let has = |supply| layout.design.bindings.of(source).contains(&Binding::Supply(supply));
     (has(switch.virtual_supply) && !has(switch.true_supply)).then(|| {
         let what = format!(
             "{} is driven by {}, which it turns off",

@@ -20,20 +20,29 @@ use rayon::prelude::*;
 use crate::base::geometry::{Point, Rect};
 use crate::base::index::RectIndex;
 use crate::design::gated::Gated;
-use crate::design::model::{Design, InstanceId};
-use crate::design::technology::{PinId, Shape};
+use crate::design::model::{Design, InstanceId, Terminal};
+use crate::design::technology::PinId;
 use conductors::Conductors;
 
 /// Every fault of `design`, gated or not, in a repeatable order.
 pub fn check(design: &Design) -> Vec<Fault> {
     let (layout, conductors) = rayon::join(|| Layout::new(design), || Conductors::new(design));
-    let mut faults = legality::check(&layout);
-    let (mut pieces, contact_faults) = contacts::trace(&layout, &conductors);
-    let added = conductors.added_by_gating(&layout);
-    faults.extend(contact_faults);
-    faults.extend(supplies::check(&layout, &conductors, &mut pieces, &added));
-    faults.extend(rules::check(&layout, &conductors, &added));
-    faults.extend(control::check(&layout));
+    let (layout, conductors) = (&layout, &conductors);
+    let (((mut pieces, shorts), added), (illegal, uncontrolled)) = rayon::join(
+        || {
+            rayon::join(
+                || contacts::trace(layout, conductors),
+                || conductors.added_by_gating(layout),
+            )
+        },
+        || rayon::join(|| legality::check(layout), || control::check(layout)),
+    );
+    let (opens, breaches) = rayon::join(
+        || supplies::check(layout, conductors, &mut pieces, &added),
+        || rules::check(layout, conductors, &added),
+    );
+    let mut faults: Vec<Fault> =
+        [illegal, shorts, opens, breaches, uncontrolled].into_iter().flatten().collect();
     faults.dedup();
     faults
 }
@@ -76,16 +85,19 @@ impl<'a> Layout<'a> {
         self.outlines.rects()[id.0 as usize]
     }
 
+    /// Connectivity is traced over nodes: one for each wire, then one for each pin.
+    fn node_count(&self) -> usize {
+        self.design.wires.len() + self.design.bindings.all().len()
+    }
+
+    fn pin_node(&self, id: InstanceId, pin: PinId) -> usize {
+        self.design.wires.len() + self.design.bindings.position(id, pin)
+    }
+
     /// The switches and recycling cells, each with its control input.
     fn gating_cells(&self) -> impl Iterator<Item = (InstanceId, PinId)> {
         let switches = self.gated.switches.iter().map(|cell| (cell.instance, cell.control_in));
         switches.chain(self.gated.recyclers.iter().map(|cell| (cell.instance, cell.control_in)))
-    }
-
-    /// Where a shape of an instance's master lies on the die.
-    fn on_die(&self, id: InstanceId, shape: Shape) -> Shape {
-        let rect = self.design.instances[id].place.locate(shape.rect, self.design.master(id).size);
-        Shape { rect, ..shape }
     }
 
     fn name(&self, id: InstanceId) -> &str {
@@ -93,7 +105,7 @@ impl<'a> Layout<'a> {
     }
 
     fn pin_name(&self, id: InstanceId, pin: PinId) -> String {
-        format!("{}/{}", self.name(id), self.design.master(id).pins[pin].name)
+        self.design.terminal_name(Terminal::Pin(id, pin))
     }
 
     fn fault(&self, code: &'static str, what: impl fmt::Display, at: Point) -> Fault {

@@ -118,11 +118,11 @@ impl Checker<'_> {
         layout.outlines.touching(window).map(InstanceId::new).find_map(|id| {
             let too_near = |shapes: &[Shape]| {
                 let alike = shapes.iter().filter(|shape| shape.layer == subject.shape.layer);
-                alike.map(|&shape| layout.on_die(id, shape).rect).find(|&r| subject.is_too_near(r))
+                alike.map(|&shape| design.on_die(id, shape).rect).find(|&r| subject.is_too_near(r))
             };
             let master = design.master(id);
             for (pin, definition) in master.pins.entries() {
-                if design.instances[id].pins[pin] != Binding::Supply(subject.supply)
+                if design.bindings[(id, pin)] != Binding::Supply(subject.supply)
                     && let Some(rect) = too_near(&definition.shapes)
                     && !(definition.supply.is_some() && rect.touches(subject.shape.rect))
                 {

@@ -66,7 +66,7 @@ fn pieces(
         let shapes = &design.master(pin.instance).pins[pin.pin].shapes;
         let is_feed = feeds.contains(&(pin.instance, pin.pin));
         if is_feed || shapes.iter().any(|shape| conductors.wires.has(shape.layer)) {
-            let root = joined.find(conductors.pin_node(pin.instance, pin.pin));
+            let root = joined.find(layout.pin_node(pin.instance, pin.pin));
             let piece = found.entry((pin.supply, root)).or_default();
             piece.pins += 1;
             piece.first_pin.get_or_insert(pin);
@@ -106,7 +106,7 @@ fn misbound(
     let design = layout.design;
     design.master(id).pins.entries().filter_map(move |(pin, definition)| {
         let polarity = definition.supply?;
-        let (code, what) = match design.instances[id].pins[pin] {
+        let (code, what) = match design.bindings[(id, pin)] {
             Binding::Supply(supply) => {
                 let net = &design.supplies[supply];
                 net.polarity.filter(|&other| other != polarity)?;

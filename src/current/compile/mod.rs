@@ -134,8 +134,7 @@ impl<'a> Pin<'a> {
     }
 
     fn binding(self) -> Binding {
-        let pins = &self.design.instances[self.instance].pins;
-        self.master_pin().map_or(Binding::Open, |pin| pins[pin])
+        self.master_pin().map_or(Binding::Open, |pin| self.design.bindings[(self.instance, pin)])
     }
 
     fn net(self) -> Option<NetId> {

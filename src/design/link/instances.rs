@@ -1,19 +1,34 @@
 //! Components as instances.
 
 use indexmap::IndexSet;
+use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::index_by_name;
 use crate::base::ids::Id;
 use crate::base::message::{Error, Result, some_of};
-use crate::design::model::{Binding, Design, Instance, InstanceId};
-use crate::design::technology::{MasterId, Technology};
+use crate::design::model::{Design, Instance, InstanceId};
+use crate::design::technology::{Master, MasterId};
 use crate::format::def::{Component, Def};
 use crate::format::names;
 
 pub struct InstanceIndex<'a>(FxHashMap<&'a str, InstanceId>);
 
-impl InstanceIndex<'_> {
+impl<'a> InstanceIndex<'a> {
+    pub fn of(def: &Def<'a>) -> Result<Self> {
+        let mut index =
+            FxHashMap::with_capacity_and_hasher(def.components.len(), Default::default());
+        for (at, Component { name, .. }) in def.components.iter().enumerate() {
+            if let Some(first) = index.insert(*name, InstanceId::new(at)) {
+                let offset = def.source.offset_of(def.components[first.index()].name);
+                let line = def.source.location(offset).line;
+                let message = format!("component {name} is already defined on line {line}");
+                return Err(def.error(name, "duplicate-name", message));
+            }
+        }
+        Ok(Self(index))
+    }
+
     pub fn get(&self, name: &str) -> Option<InstanceId> {
         self.0.get(name).copied()
     }
@@ -32,45 +47,36 @@ impl InstanceIndex<'_> {
 }
 
 /// Fills `design.instances`, with every pin open.
-pub fn link<'a>(def: &Def<'a>, design: &mut Design) -> Result<InstanceIndex<'a>> {
+pub fn link(def: &Def, design: &mut Design) -> Result<()> {
     let tech = &design.tech;
     let masters = index_by_name(&tech.masters, |master| &master.name);
-    let instance = |component: &Component| {
-        let Some(&master) = masters.get(component.master) else {
-            return Err(unknown_masters(def, component, &masters));
-        };
-        let Some((place, _)) = component.place else { return Err(unplaced(def, component)) };
-        check_size(def, component, tech, master)?;
-        let pins = vec![Binding::Open; tech.masters[master].pins.len()].into();
-        let (name, fixed) = (component.name.to_owned(), component.fixed);
-        Ok(Instance { name, master, place, fixed, region: None, pins })
+    let instance = |&Component { name, master, place, fixed, .. }: &Component| {
+        let master = *masters.get(master).filter(|&&id| !lacks_size(&tech.masters[id]))?;
+        Some(Instance { name: name.to_owned(), master, place: place?.0, fixed, region: None })
     };
-    let (instances, index) =
-        rayon::join(|| def.components.iter().map(instance).collect::<Result<_>>(), || index(def));
-    design.instances = instances?;
-    index
-}
-
-fn index<'a>(def: &Def<'a>) -> Result<InstanceIndex<'a>> {
-    let mut index = FxHashMap::with_capacity_and_hasher(def.components.len(), Default::default());
-    for (at, Component { name, .. }) in def.components.iter().enumerate() {
-        if let Some(first) = index.insert(*name, InstanceId::new(at)) {
-            let offset = def.source.offset_of(def.components[first.index()].name);
-            let line = def.source.location(offset).line;
-            let message = format!("component {name} is already defined on line {line}");
-            return Err(def.error(name, "duplicate-name", message));
+    // A message is costly, and only the first is wanted.
+    let explain = |component: &Component| {
+        if !masters.contains_key(component.master) {
+            unknown_masters(def, component, &masters)
+        } else if component.place.is_none() {
+            unplaced(def, component)
+        } else {
+            let message = format!("the LEF gives master {} no SIZE", component.master);
+            def.error(component.master, "lef-size", message)
         }
-    }
-    Ok(InstanceIndex(index))
-}
-
-fn check_size(def: &Def, component: &Component, tech: &Technology, master: MasterId) -> Result<()> {
-    let master = &tech.masters[master];
-    if master.class.is_row_cell() && (master.size.x == 0 || master.size.y == 0) {
-        let message = format!("the LEF gives master {} no SIZE", master.name);
-        return Err(def.error(component.master, "lef-size", message));
+    };
+    let found: Vec<Option<Instance>> = def.components.par_iter().map(instance).collect();
+    let found = found.into_iter().zip(&def.components);
+    let instances = found.map(|(found, component)| found.ok_or_else(|| explain(component)));
+    design.instances = instances.collect::<Result<_>>()?;
+    for instance in design.instances.iter() {
+        design.bindings.add_instance(tech.masters[instance.master].pins.len());
     }
     Ok(())
+}
+
+fn lacks_size(master: &Master) -> bool {
+    master.class.is_row_cell() && (master.size.x == 0 || master.size.y == 0)
 }
 
 fn unknown_masters(def: &Def, first: &Component, known: &FxHashMap<String, MasterId>) -> Error {

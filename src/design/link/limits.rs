@@ -12,19 +12,20 @@ const SPARE: usize = 10_000_000;
 const NET_PATTERNS: usize = 64;
 const GROUP_PATTERNS: usize = 4096;
 
-pub fn check(def: &Def, tech: &Technology) -> Result<()> {
-    let by_bytes = SPARE + def.source.text.len();
+pub fn check_pins_and_vias(def: &Def, tech: &Technology) -> Result<()> {
+    // Pins and shapes are numbered in 32 bits.
+    let by_bytes = (SPARE + def.source.text.len()).min(u32::MAX as usize);
     let pins: FxHashMap<_, _> = tech.masters.iter().map(|m| (&m.name[..], m.pins.len())).collect();
     let masters = def.components.iter().map(|component| component.master);
     within(def, by_bytes, "pins of components", masters, |master| pins.get(master).copied())?;
 
     let shapes: FxHashMap<_, _> = tech.vias.iter().map(|v| (&v.name[..], v.shapes.len())).collect();
-    within(def, by_bytes, "shapes of placed vias", placed_vias(def), |via| {
-        shapes.get(via).copied()
-    })?;
+    within(def, by_bytes, "shapes of placed vias", placed_vias(def), |via| shapes.get(via).copied())
+}
 
+pub fn check_patterns(def: &Def) -> Result<()> {
     let cells = def.components.len();
-    let tries = |name: &str| name.contains('*').then_some(cells);
+    let tries = |name: &str| name.bytes().any(|byte| byte == b'*').then_some(cells);
     let connected = def.connections.iter().map(|connection| connection.component);
     let members = def.groups.iter().flat_map(|group| &group.members).copied();
     let what = "names to try against `*` patterns";

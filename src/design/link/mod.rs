@@ -11,6 +11,7 @@ mod wires;
 
 use rustc_hash::FxHashMap;
 
+use self::instances::InstanceIndex;
 use super::model::Design;
 use super::technology::{Direction, Polarity, Technology};
 use crate::base::geometry::Rect;
@@ -29,18 +30,27 @@ pub fn link(def: &Def, lefs: &[&Lef], warnings: &mut Warnings) -> Result<Design>
         warnings.add("def-units", "the DEF has no UNITS; 100 to the micron are assumed");
         DEFAULT_UNITS
     });
+    let (tech, (patterns, instances)) = rayon::join(
+        || {
+            let mut tech = technology::build(lefs, units, warnings)?;
+            warn_of_wrong_counts(def, warnings);
+            let stack = wires::Stack::link(def, &mut tech);
+            limits::check_pins_and_vias(def, &tech).map(|()| (tech, stack))
+        },
+        || (limits::check_patterns(def), InstanceIndex::of(def)),
+    );
+    let (tech, stack) = tech?;
+    patterns?;
     let mut design = Design {
         name: def.name.to_owned(),
         divider: def.divider.unwrap_or('/'),
         bus_brackets: def.bus_brackets.unwrap_or(['[', ']']),
-        tech: technology::build(lefs, units, warnings)?,
+        tech,
         ..Design::default()
     };
-    warn_of_wrong_counts(def, warnings);
-    let stack = wires::Stack::link(def, &mut design.tech);
-    limits::check(def, &design.tech)?;
     // Unknown masters are told of first: they name the missing LEF best.
-    let (instances, stack) = (instances::link(def, &mut design)?, stack?);
+    instances::link(def, &mut design)?;
+    let (instances, stack) = (instances?, stack?);
     let supplies = netlist::link(def, lefs, &instances, &stack, &mut design, warnings)?;
     design.wires = stack.wires(def, &design.tech, &supplies)?;
     floorplan::link(def, &instances, &stack, &mut design, warnings)?;

@@ -29,18 +29,22 @@ pub fn link(
     design.ports =
         def.pins.iter().map(|pin| port(def, pin, stack, design)).collect::<Result<_>>()?;
     let resolver = Resolver::new(def, lefs, instances, design);
-    let (claims, connections) =
-        (resolver.resolve(&def.special_nets)?, resolver.resolve(&def.nets)?);
-    let mut binder = Binder { design, names: FxHashMap::default(), contested: Vec::new() };
-    binder.names.reserve(def.nets.len());
+    let (names, (claims, connections)) = rayon::join(
+        || NetNames::of(def),
+        || rayon::join(|| resolver.resolve(&def.special_nets), || resolver.resolve(&def.nets)),
+    );
+    let (claims, connections) = (claims?, connections?);
+    let bound = vec![Binding::Open; names.numbers.len()];
+    let mut binder = Binder { design, bound, contested: Vec::new() };
+    let (special_names, signal_names) = names.of_statements.split_at(def.special_nets.len());
     let mut supplies = Vec::new();
-    for (net, terminals) in def.special_nets.iter().zip(claims) {
-        supplies.push(binder.add_supply(net, &terminals));
+    for ((net, &name), terminals) in def.special_nets.iter().zip(special_names).zip(claims) {
+        supplies.push(binder.add_supply(net, name, &terminals));
     }
-    for (net, terminals) in def.nets.iter().zip(connections) {
-        binder.add_net(net, terminals, warnings);
+    for ((net, &name), terminals) in def.nets.iter().zip(signal_names).zip(connections) {
+        binder.add_net(net, name, terminals, warnings);
     }
-    binder.bind_ports(def);
+    binder.bind_ports(def, &names);
     binder.settle_contests(warnings);
     Ok(supplies)
 }
@@ -156,20 +160,40 @@ impl<'a> Resolver<'a> {
     }
 }
 
-struct Binder<'a, 'd> {
+/// A number for each name of a net: several statements may share one.
+struct NetNames<'a> {
+    numbers: FxHashMap<&'a str, usize>,
+    /// Of the special nets, then of the others.
+    of_statements: Vec<usize>,
+}
+
+impl<'a> NetNames<'a> {
+    fn of(def: &Def<'a>) -> Self {
+        let mut numbers = FxHashMap::with_capacity_and_hasher(def.nets.len(), Default::default());
+        let number = |net: &def::Net<'a>| {
+            let next = numbers.len();
+            *numbers.entry(net.name).or_insert(next)
+        };
+        let of_statements = def.special_nets.iter().chain(&def.nets).map(number).collect();
+        Self { numbers, of_statements }
+    }
+}
+
+struct Binder<'d> {
     design: &'d mut Design,
-    names: FxHashMap<&'a str, Binding>,
+    /// What each of the `NetNames` stands for so far.
+    bound: Vec<Binding>,
     /// Terminals that one signal net claimed, and then another net.
     contested: Vec<Terminal>,
 }
 
-impl<'a> Binder<'a, '_> {
-    fn add_supply(&mut self, net: &def::Net<'a>, terminals: &[Terminal]) -> SupplyId {
-        let id = match self.names.get(net.name) {
-            Some(&Binding::Supply(id)) => id,
+impl Binder<'_> {
+    fn add_supply(&mut self, net: &def::Net, name: usize, terminals: &[Terminal]) -> SupplyId {
+        let id = match self.bound[name] {
+            Binding::Supply(id) => id,
             _ => self.design.supplies.push(Supply { name: net.name.to_owned(), polarity: None }),
         };
-        self.names.insert(net.name, Binding::Supply(id));
+        self.bound[name] = Binding::Supply(id);
         let inferred = || self.polarity_of(terminals).or_else(|| polarity_by_name(net.name));
         let found = net.usage.map_or_else(inferred, polarity);
         let supply = &mut self.design.supplies[id];
@@ -182,14 +206,15 @@ impl<'a> Binder<'a, '_> {
 
     fn add_net(
         &mut self,
-        net: &def::Net<'a>,
+        net: &def::Net,
+        name: usize,
         mut terminals: Vec<Terminal>,
         warnings: &mut Warnings,
     ) {
-        let known = self.names.get(net.name).copied();
+        let known = self.bound[name];
         let is_supply = match known {
-            Some(Binding::Supply(id)) if self.design.supplies[id].polarity.is_some() => true,
-            Some(Binding::Net(_)) => false,
+            Binding::Supply(id) if self.design.supplies[id].polarity.is_some() => true,
+            Binding::Net(_) => false,
             _ => net.usage.and_then(polarity).is_some() && self.polarity_of(&terminals).is_some(),
         };
         if is_supply {
@@ -197,16 +222,16 @@ impl<'a> Binder<'a, '_> {
                 let message = format!("the wiring that NETS gives supply {} is ignored", net.name);
                 warnings.add("supply-routed", message);
             }
-            self.add_supply(net, &terminals);
+            self.add_supply(net, name, &terminals);
             return;
         }
-        let id = if let Some(Binding::Net(id)) = known {
+        let id = if let Binding::Net(id) = known {
             id
         } else {
             let new = Net { name: net.name.to_owned(), terminals: Vec::new(), routed: false };
             self.design.nets.push(new)
         };
-        self.names.insert(net.name, Binding::Net(id));
+        self.bound[name] = Binding::Net(id);
         terminals.retain(|&terminal| self.bind(terminal, Binding::Net(id)));
         let linked = &mut self.design.nets[id];
         linked.routed |= !net.wiring.is_empty();
@@ -218,11 +243,12 @@ impl<'a> Binder<'a, '_> {
     }
 
     /// A port belongs to the net that it names, whether or not that net lists it.
-    fn bind_ports(&mut self, def: &Def) {
+    fn bind_ports(&mut self, def: &Def, names: &NetNames) {
         for (port, pin) in self.design.ports.ids().zip(&def.pins) {
             if self.design.ports[port].binding == Binding::Open
-                && let Some(&binding) = self.names.get(pin.net)
+                && let Some(&name) = names.numbers.get(pin.net)
             {
+                let binding = self.bound[name];
                 self.design.ports[port].binding = binding;
                 if let Binding::Net(net) = binding {
                     self.design.nets[net].terminals.push(Terminal::Port(port));
@@ -248,33 +274,27 @@ impl<'a> Binder<'a, '_> {
         if self.contested.is_empty() {
             return;
         }
-        let names = some_of(self.contested.iter().map(|&terminal| match terminal {
-            Terminal::Port(port) => self.design.ports[port].name.clone(),
-            Terminal::Pin(cell, pin) => {
-                let design = &self.design;
-                format!("{}/{}", design.instances[cell].name, design.master(cell).pins[pin].name)
-            }
-        }));
+        let names = some_of(self.contested.iter().map(|&end| self.design.terminal_name(end)));
         warnings.add("pin-on-two-nets", format!("pins on two nets stay on the later one: {names}"));
         for net in self.design.nets.ids() {
             let mut terminals = std::mem::take(&mut self.design.nets[net].terminals);
-            terminals.retain(|&terminal| *self.binding(terminal) == Binding::Net(net));
+            terminals.retain(|&terminal| self.design.binding(terminal) == Binding::Net(net));
             self.design.nets[net].terminals = terminals;
         }
     }
 
     /// Returns whether the binding is new.
     fn bind(&mut self, terminal: Terminal, binding: Binding) -> bool {
-        let earlier = std::mem::replace(self.binding(terminal), binding);
+        let earlier = std::mem::replace(self.binding_mut(terminal), binding);
         if earlier != binding && matches!(earlier, Binding::Net(_)) {
             self.contested.push(terminal);
         }
         earlier != binding
     }
 
-    fn binding(&mut self, terminal: Terminal) -> &mut Binding {
+    fn binding_mut(&mut self, terminal: Terminal) -> &mut Binding {
         match terminal {
-            Terminal::Pin(instance, pin) => &mut self.design.instances[instance].pins[pin],
+            Terminal::Pin(instance, pin) => &mut self.design.bindings[(instance, pin)],
             Terminal::Port(port) => &mut self.design.ports[port].binding,
         }
     }

@@ -23,7 +23,7 @@ fn master(tech: &Technology, name: &str) -> Master {
 }
 
 fn binding(design: &Design, cell: u32, pin: &str) -> Binding {
-    design.instances[InstanceId(cell)].pins[design.master(InstanceId(cell)).pin_named(pin).unwrap()]
+    design.bindings[(InstanceId(cell), design.master(InstanceId(cell)).pin_named(pin).unwrap())]
 }
 
 fn rects(shapes: &[Shape]) -> Vec<[i64; 4]> {

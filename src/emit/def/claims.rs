@@ -13,7 +13,7 @@ use super::editor::Editor;
 use super::supplies::Gains;
 use crate::base::ids::{Id, IdVec};
 use crate::design::edits::Edits;
-use crate::design::model::{Binding, Design};
+use crate::design::model::Design;
 use crate::design::technology::MasterId;
 use crate::format::def::Connection;
 use crate::format::names;
@@ -64,11 +64,9 @@ pub fn edit<'a>(
 /// Of all the instances, old and new, that will be there.
 fn pins_named<'a>(name: &str, design: &'a Design, edits: &'a Edits) -> Vec<Pin<'a>> {
     let ids: IdVec<MasterId, _> = design.tech.masters.iter().map(|m| m.pin_named(name)).collect();
-    let old = design.instances.iter().map(|instance| {
-        let supply = match instance.pins[ids[instance.master]?] {
-            Binding::Supply(supply) => Some(&design.supplies[supply].name[..]),
-            Binding::Open | Binding::Net(_) => None,
-        };
+    let old = design.instances.entries().map(|(id, instance)| {
+        let supply = design.bindings[(id, ids[instance.master]?)].supply();
+        let supply = supply.map(|supply| &design.supplies[supply].name[..]);
         Some(Pin { instance: &instance.name, supply, is_claimed: false })
     });
     let mut old: Vec<Option<Pin>> = old.collect();
@@ -96,6 +94,7 @@ fn keep_right_claims(editor: &mut Editor, claims: &[(&str, &Connection)], pins: 
         let named = if pattern == "*" { None } else { by_name.get(pattern) };
         let taken: Vec<usize> = match named {
             Some(&at) => vec![at],
+            None if pattern == "*" => (0..pins.len()).collect(),
             None if pattern.contains('*') => {
                 (0..pins.len()).filter(|&at| names::matches(pattern, instances[at])).collect()
             }

@@ -275,7 +275,7 @@ proptest! {
             }
             for (id, cell) in before.instances.entries() {
                 let pin = before.master(id).pin_named("VSS").unwrap();
-                let (mut place, mut supply) = (cell.place, supply_of(before, cell.pins[pin]));
+                let (mut place, mut supply) = (cell.place, supply_of(before, before.bindings[(id, pin)]));
                 match dice.next() {
                     Some(0) => { edits.removed_instances.push(id); continue }
                     Some(1) => { supply = Some("SW".into()); edits.rebound_pins.push((id, pin, "SW".into())) }
@@ -293,7 +293,7 @@ proptest! {
         prop_assert_eq!(found, wires);
         let found = after.instances.entries().map(|(id, cell)| {
             let pin = after.master(id).pin_named("VSS").unwrap();
-            (cell.name.clone(), cell.place, supply_of(&after, cell.pins[pin]))
+            (cell.name.clone(), cell.place, supply_of(&after, after.bindings[(id, pin)]))
         });
         prop_assert_eq!(found.collect::<Vec<_>>(), cells);
         let source = Source::new("f", text);

@@ -136,7 +136,7 @@ impl<'a> Bench<'a> {
         let Some((id, pin)) = named else {
             return well_rail(port).map_or_else(open, |rail| self.rail(instance, rail));
         };
-        match (pin.supply, design.instances[instance].pins[id]) {
+        match (pin.supply, design.bindings[(instance, id)]) {
             (Some(rail), _) => self.rail(instance, rail),
             (_, Binding::Net(net)) => {
                 rewired.get(&(instance, id)).cloned().unwrap_or(format!("s{}", net.0))

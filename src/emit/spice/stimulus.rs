@@ -190,7 +190,7 @@ impl<'a> Stimulus<'a> {
             let old = setting.before != inverted;
             for (id, levels) in loading_levels(cell, storage, [old, old != setting.moves]) {
                 let Some(pin) = view.master_pins[id] else { continue };
-                let Binding::Net(net) = design.instances[instance].pins[pin] else { continue };
+                let Binding::Net(net) = design.bindings[(instance, pin)] else { continue };
                 let is_data = storage.data.as_ref().is_some_and(|data| data.pins().contains(&id));
                 let release = (storage.kind == StorageKind::FlipFlop && is_data).then_some((
                     setting.at_ps[0],

@@ -112,7 +112,7 @@ impl<'a> Module<'a> {
     fn instance(&self, f: &mut fmt::Formatter, id: InstanceId, ports: &[CellPort]) -> fmt::Result {
         let master = plain(&self.design.master(id).name);
         write!(f, "  {} {} (", identifier(&master), identifier(&self.instances[id]))?;
-        let signal = |&pin: &PinId| self.signal(self.design.instances[id].pins[pin]);
+        let signal = |&pin: &PinId| self.signal(self.design.bindings[(id, pin)]);
         let connected = ports.iter().filter(|(_, pins)| pins.iter().any(|p| signal(p).is_some()));
         for (index, (name, pins)) in connected.enumerate() {
             let comma = if index == 0 { "" } else { ", " };

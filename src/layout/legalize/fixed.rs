@@ -85,10 +85,8 @@ pub(super) fn fillers_in_the_way(
     if fillers.is_empty() {
         return fillers;
     }
-    let cells = places.entries().filter(|&(id, _)| takes_room(design, id)).map(|(id, place)| {
-        let size = design.master(id).size;
-        place.locate(Rect::new(0, 0, size.x, size.y), size)
-    });
+    let cells = places.entries().filter(|&(id, _)| takes_room(design, id));
+    let cells = cells.map(|(id, &place)| design.master(id).outline_at(place));
     let walls = obstacles.iter().chain(&design.placement_blockages).copied();
     let cells = RectIndex::new(cells.chain(walls).collect());
     let gap = floor.segments().map(|segment| segment.unfillable).max().unwrap_or(0);

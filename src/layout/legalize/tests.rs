@@ -49,11 +49,10 @@ impl Case {
     /// Adds a cell, the right way up for the row that `y` is in.
     fn add(&mut self, name: char, master: Master, x: Dbu, y: Dbu) -> &mut Instance {
         let orient = if y.div_euclid(ROW) % 2 == 0 { Orient::N } else { Orient::FS };
-        let pins = vec![Binding::Open; master.pins.len()].into();
+        self.design.bindings.add_instance(master.pins.len());
         let (master, place) =
             (self.design.tech.masters.push(master), Place { at: Point::new(x, y), orient });
-        let instance =
-            Instance { name: name.into(), master, place, fixed: false, region: None, pins };
+        let instance = Instance { name: name.into(), master, place, fixed: false, region: None };
         let id = self.design.instances.push(instance);
         &mut self.design.instances[id]
     }

@@ -165,7 +165,7 @@ impl Bench {
 
     fn supply_of(&self, instance: &str, pin: &str) -> &str {
         let id = testing::instance(&self.design, instance);
-        match self.design.instances[id].pins[self.design.master(id).pin_named(pin).unwrap()] {
+        match self.design.bindings[(id, self.design.master(id).pin_named(pin).unwrap())] {
             Binding::Supply(supply) => &self.design.supplies[supply].name,
             _ => "",
         }
