@@ -89,6 +89,19 @@ impl Arcs {
         arcs.filter(|(_, arc)| arc.causes != [[false; 2]; 2])
     }
 
+    /// The nets in sets that each depend on earlier sets only.
+    pub fn levels(&self) -> Vec<Vec<NetId>> {
+        let mut level_of: IdVec<NetId, u32> = vec![0; self.into.len()].into();
+        for &net in &self.order {
+            level_of[net] =
+                self.driving(net).map(|(_, arc)| level_of[arc.input] + 1).max().unwrap_or(0);
+        }
+        let mut levels =
+            vec![Vec::new(); level_of.iter().max().map_or(0, |&last| last as usize + 1)];
+        level_of.entries().for_each(|(net, &level)| levels[level as usize].push(net));
+        levels
+    }
+
     /// The Liberty arcs behind `arc` whose conditions can hold.
     pub fn models<'a>(
         &'a self,

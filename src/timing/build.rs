@@ -1,5 +1,7 @@
 //! The steps from a design and its constraints to a [`Timer`].
 
+use std::sync::OnceLock;
+
 use super::Timer;
 use super::arcs::Arcs;
 use super::circuit::Circuit;
@@ -27,31 +29,42 @@ impl Timer {
     ) -> Result<Self> {
         let circuit = &Circuit::new(design, library, warnings)?;
         let mut constraints = read_constraints(circuit, sdc, warnings)?;
-        let constants = Constants::propagate(circuit, &constraints);
-        let mut arcs = Arcs::build(circuit, &constraints, &constants, warnings);
+        let ((constants, mut arcs), wires) = rayon::join(
+            || {
+                let constants = Constants::propagate(circuit, &constraints);
+                let arcs = Arcs::build(circuit, &constraints, &constants, warnings);
+                (constants, arcs)
+            },
+            || wires::estimate(circuit, &constraints, wire),
+        );
         let is_inferred = constraints.clocks.is_empty();
         if is_inferred {
             constraints.clocks.push(defaults::infer_clock(circuit, &arcs));
             defaults::time_all_ports(circuit, &mut constraints);
         }
-        let clocks = &ClockNetwork::trace(circuit, &constraints.clocks, &arcs);
+        let (ref clocks, levels) = rayon::join(
+            || ClockNetwork::trace(circuit, &constraints.clocks, &arcs),
+            || arcs.levels(),
+        );
         let trees =
             defaults::propagate_trees(circuit, &arcs, clocks, &mut constraints.clocks, warnings);
         defaults::warn_of_unclocked_registers(circuit, &arcs, clocks, warnings);
 
-        let wires = wires::estimate(circuit, &constraints, wire);
         let inputs = Inputs {
             circuit,
             constraints: &constraints,
             constants: &constants,
             clocks,
             wires: &wires,
+            levels: &levels,
         };
         let signals = Signals::calculate(&inputs, &mut arcs, warnings);
         drop(wires);
 
+        let clock_arrivals_ps =
+            &Graph::of_clocks(clocks.links(&constraints.clocks, &arcs, &signals)).arrivals_ps(&[]);
         let port_latencies_ps =
-            &port_latencies_ps(&constraints.clocks, &trees, clocks, &arcs, &signals);
+            &port_latencies_ps(&constraints.clocks, &trees, clocks, &arcs, clock_arrivals_ps);
         let mut annotated = Annotated {
             circuit,
             constraints,
@@ -59,14 +72,15 @@ impl Timer {
             arcs: &arcs,
             clocks,
             signals: &signals,
+            clock_arrivals_ps,
             port_latencies_ps,
         };
-        let graph = path_graph(&mut annotated, is_inferred, warnings)?;
+        let (graph, windows) = paths_and_windows(&mut annotated, is_inferred, warnings)?;
         Ok(Self {
-            windows: Windows::new(&annotated, &graph.arrivals_ps(&[])),
+            windows,
             period_ps: shortest_period_ps(&annotated),
             nominal: graph.analyze(&[]),
-            delays_ps: graph.worst_links(&[], design.instances.len()).iter().map(|w| w.1).collect(),
+            delays_ps: OnceLock::new(),
             graph,
             signals,
             constants: constants.of_net,
@@ -90,11 +104,20 @@ fn read_constraints(
     sdc.evaluate(&Names::new(circuit), units, warnings)
 }
 
-fn path_graph(of: &mut Annotated, is_inferred: bool, warnings: &mut Warnings) -> Result<Graph> {
-    let mut graph = expand(of)?;
+/// The paths may show that the constraints need completing, and the windows then follow.
+fn paths_and_windows(
+    of: &mut Annotated,
+    is_inferred: bool,
+    warnings: &mut Warnings,
+) -> Result<(Graph, Windows)> {
+    let both = |of: &Annotated| {
+        let (graph, windows) = rayon::join(|| expand(of), || Windows::new(of));
+        graph.map(|graph| (graph, windows))
+    };
+    let (mut graph, mut windows) = both(of)?;
     if graph.ends.is_empty() && !is_inferred {
         defaults::time_all_ports(of.circuit, &mut of.constraints);
-        graph = expand(of)?;
+        (graph, windows) = both(of)?;
         let text = "the SDC times no path, so ports without a delay are given one of zero";
         warnings.add("sdc-no-paths", text);
     }
@@ -108,9 +131,10 @@ fn path_graph(of: &mut Annotated, is_inferred: bool, warnings: &mut Warnings) ->
              {period_ns:.3} ns as its period"
         );
         warnings.add("clock-inferred", text);
+        windows = Windows::new(of);
     }
     graph.group_ends(&of.constraints.clocks);
-    Ok(graph)
+    Ok((graph, windows))
 }
 
 /// The SDC of a clock in `trees` was written for an ideal clock, so its ports are taken to see the
@@ -120,9 +144,8 @@ fn port_latencies_ps(
     trees: &[usize],
     network: &ClockNetwork,
     arcs: &Arcs,
-    signals: &Signals,
+    arrivals_ps: &[f32],
 ) -> Vec<f32> {
-    let arrivals_ps = Graph::of_clocks(network.links(clocks, arcs, signals)).arrivals_ps(&[]);
     let mut sums = vec![(0.0, 0.0); clocks.len()];
     for arc in arcs.all.iter().filter(|arc| arc.launches) {
         let triggers = |edge| arc.causes[edge as usize] != [false; 2];

@@ -31,10 +31,10 @@ pub struct Gate<'a> {
 
 impl<'a> Circuit<'a> {
     pub fn new(design: &'a Design, library: &'a Library, warnings: &mut Warnings) -> Result<Self> {
-        let gated = Gated::of(design);
-        let views = library.views(&design.tech);
-        let mut timed: IdVec<InstanceId, bool> =
-            design.instances.ids().map(|id| has_signals(design, id)).collect();
+        let ((gated, views), mut timed) = rayon::join(
+            || (Gated::of(design), library.views(&design.tech)),
+            || design.instances.ids().map(|id| has_signals(design, id)).collect::<IdVec<_, _>>(),
+        );
         gated.switches.iter().for_each(|switch| timed[switch.instance] = false);
         gated.recyclers.iter().for_each(|recycler| timed[recycler.instance] = false);
         drop_cells_without_liberty(design, &views, &mut timed, warnings)?;

@@ -1,6 +1,8 @@
 //! Slews and delays, from the inputs forward. A net's slew is the worst that any arc gives it.
 
-use super::arcs::{Arcs, transitions};
+use rayon::prelude::*;
+
+use super::arcs::{Arc, Arcs, transitions};
 use super::circuit::Circuit;
 use super::clocks::ClockNetwork;
 use super::constants::Constants;
@@ -11,6 +13,9 @@ use crate::design::library::{self, Cell, Edge};
 use crate::design::model::{Design, InstanceId, NetId, PortId, Terminal};
 use crate::design::technology::{Direction, PinId};
 use crate::format::sdc::{self, Constraints};
+
+/// Enough work to be worth handing to another thread.
+const NETS_PER_TASK: usize = 64;
 
 /// What the nets carry.
 pub struct Signals {
@@ -38,6 +43,17 @@ pub struct Inputs<'a> {
     pub constants: &'a Constants<'a>,
     pub clocks: &'a ClockNetwork,
     pub wires: &'a IdVec<NetId, Wire>,
+    /// From [`Arcs::levels`].
+    pub levels: &'a [Vec<NetId>],
+}
+
+/// What some nets of one level add to the signals and the arcs.
+struct Responses {
+    slews_ps: Vec<(NetId, [f32; 2])>,
+    /// With places in `Signals::sinks`.
+    sinks: Vec<(u32, Sink)>,
+    /// With places in `Arcs::all`.
+    delays_ps: Vec<(u32, [[f32; 2]; 2])>,
 }
 
 impl Signals {
@@ -52,19 +68,8 @@ impl Signals {
                     drive(outside, cell, &signals.loads[net]);
             }
         }
-        for position in 0..arcs.order.len() {
-            let net = arcs.order[position];
-            for index in arcs.range(net) {
-                arcs.all[index].delay_ps = signals.through_arc(inputs, arcs, index, net);
-            }
-            let ideal_slew = inputs.clocks.ideal_slew_ps(net, inputs.constraints);
-            signals.slews_ps[net] = ideal_slew.unwrap_or(signals.slews_ps[net]);
-            let elmores = &inputs.wires[net].elmore_ps;
-            for (&terminal, &elmore_ps) in design.nets[net].terminals.iter().zip(elmores) {
-                let elmore_ps = if ideal_slew.is_some() { 0.0 } else { elmore_ps };
-                let index = signals.index(terminal);
-                signals.sinks[index] = Sink::behind(elmore_ps, signals.slews_ps[net]);
-            }
+        for nets in inputs.levels {
+            signals.add_level(inputs, arcs, nets);
         }
         signals
     }
@@ -91,15 +96,52 @@ impl Signals {
         }
     }
 
-    /// Returns the arc's delays, and merges its slews into those of `net`.
+    fn add_level(&mut self, inputs: &Inputs, arcs: &mut Arcs, nets: &[NetId]) {
+        let tasks = nets.par_chunks(NETS_PER_TASK).map(|nets| self.responses(inputs, arcs, nets));
+        for Responses { slews_ps, sinks, delays_ps } in tasks.collect::<Vec<_>>() {
+            slews_ps.into_iter().for_each(|(net, slew_ps)| self.slews_ps[net] = slew_ps);
+            sinks.into_iter().for_each(|(at, sink)| self.sinks[at as usize] = sink);
+            delays_ps
+                .into_iter()
+                .for_each(|(at, delay_ps)| arcs.all[at as usize].delay_ps = delay_ps);
+        }
+    }
+
+    fn responses(&self, inputs: &Inputs, arcs: &Arcs, nets: &[NetId]) -> Responses {
+        let mut found = Responses {
+            slews_ps: Vec::with_capacity(nets.len()),
+            sinks: Vec::with_capacity(
+                nets.iter().map(|&net| inputs.wires[net].elmore_ps.len()).sum(),
+            ),
+            delays_ps: Vec::with_capacity(nets.iter().map(|&net| arcs.range(net).len()).sum()),
+        };
+        for &net in nets {
+            let mut slew_ps = self.slews_ps[net];
+            for (at, arc) in arcs.driving(net) {
+                let delay_ps = self.through_arc(inputs, arcs, arc, &self.loads[net], &mut slew_ps);
+                found.delays_ps.push((at as u32, delay_ps));
+            }
+            let ideal_slew = inputs.clocks.ideal_slew_ps(net, inputs.constraints);
+            let slew_ps = ideal_slew.unwrap_or(slew_ps);
+            found.slews_ps.push((net, slew_ps));
+            let terminals = &inputs.circuit.design.nets[net].terminals;
+            for (&terminal, &elmore_ps) in terminals.iter().zip(&inputs.wires[net].elmore_ps) {
+                let elmore_ps = if ideal_slew.is_some() { 0.0 } else { elmore_ps };
+                found.sinks.push((self.index(terminal) as u32, Sink::behind(elmore_ps, slew_ps)));
+            }
+        }
+        found
+    }
+
+    /// Returns the arc's delays, and merges its slews into `slew_ps`.
     fn through_arc(
-        &mut self,
+        &self,
         inputs: &Inputs,
         arcs: &Arcs,
-        at: usize,
-        net: NetId,
+        arc: &Arc,
+        load: &Load,
+        slew_ps: &mut [f32; 2],
     ) -> [[f32; 2]; 2] {
-        let arc = &arcs.all[at];
         let mut delay_ps = arc.delay_ps;
         let Some(gate) = inputs.circuit.gate(arc.instance) else { return delay_ps };
         let input_slew = self.sink(arc.sink()).slew_ps;
@@ -107,10 +149,9 @@ impl Signals {
             for (input, output) in transitions(model) {
                 let (from, to) = (input as usize, output as usize);
                 if arc.causes[from][to] {
-                    let (delay, slew) =
-                        respond(gate.cell, model, output, input_slew[from], &self.loads[net]);
+                    let (delay, slew) = respond(gate.cell, model, output, input_slew[from], load);
                     delay_ps[from][to] = delay_ps[from][to].max(delay);
-                    self.slews_ps[net][to] = self.slews_ps[net][to].max(slew);
+                    slew_ps[to] = slew_ps[to].max(slew);
                 }
             }
         }

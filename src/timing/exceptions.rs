@@ -71,7 +71,12 @@ impl<'a> Tags<'a> {
     }
 
     /// The tag after the path goes through `object` on `edge`; `None` if that makes it false.
+    #[inline]
     pub fn pass(&mut self, tag: Tag, object: Object, edge: Edge) -> Option<Tag> {
+        if self.passing.is_empty() { Some(tag) } else { self.advance(tag, object, edge) }
+    }
+
+    fn advance(&mut self, tag: Tag, object: Object, edge: Edge) -> Option<Tag> {
         let Some(steps) = self.passing.get(&object) else { return Some(tag) };
         let before = &self.histories[tag.0 as usize];
         let mut after = before.clone();

@@ -29,6 +29,8 @@ pub struct Annotated<'a> {
     pub arcs: &'a Arcs,
     pub clocks: &'a ClockNetwork,
     pub signals: &'a Signals,
+    /// At the first nodes of the path graph, which are the clock network's.
+    pub clock_arrivals_ps: &'a [f32],
     /// By clock: the latency of the registers outside, that port delays count from.
     pub port_latencies_ps: &'a [f32],
 }
@@ -45,7 +47,12 @@ pub fn expand(annotated: &Annotated) -> Result<Graph> {
         intervals_ps: FxHashMap::default(),
         has_limits: constraints.exceptions.iter().any(|e| matches!(e.rule, Rule::MaxDelay { .. })),
     };
+    let mut has_input: IdVec<NetId, bool> = vec![false; arcs.order.len()].into();
+    circuit.ports_but(Direction::Output).for_each(|(_, net)| has_input[net] = true);
     for &net in &arcs.order {
+        if has_input[net] {
+            builder.offer_inputs(net);
+        }
         builder.add_net(net);
         if builder.states.len() > MOST_NODES_FLOOR.max(MOST_NODES_PER_NET * arcs.order.len()) {
             let text = "the SDC's exceptions split the design's paths into too many kinds";
@@ -117,7 +124,7 @@ impl Annotated<'_> {
 }
 
 impl Builder<'_> {
-    fn add_net(&mut self, net: NetId) {
+    fn offer_inputs(&mut self, net: NetId) {
         let of = self.of;
         for &terminal in &of.circuit.design.nets[net].terminals {
             if let Terminal::Port(port) = terminal
@@ -128,7 +135,10 @@ impl Builder<'_> {
                 self.offer_input(port, net);
             }
         }
-        for (_, arc) in of.arcs.driving(net) {
+    }
+
+    fn add_net(&mut self, net: NetId) {
+        for (_, arc) in self.of.arcs.driving(net) {
             for (input, output, delay_ps) in arc.delays() {
                 self.offer_arc(arc, net, (input, output), delay_ps);
             }

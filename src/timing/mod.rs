@@ -23,6 +23,7 @@ mod windows;
 mod wires;
 
 use std::ops::Range;
+use std::sync::OnceLock;
 
 pub use delays::Sink;
 
@@ -35,7 +36,8 @@ pub struct Timer {
     graph: graph::Graph,
     nominal: Timing,
     period_ps: f32,
-    delays_ps: IdVec<InstanceId, f32>,
+    /// Few methods ask for these.
+    delays_ps: OnceLock<IdVec<InstanceId, f32>>,
     signals: delays::Signals,
     windows: windows::Windows,
     constants: IdVec<NetId, Option<bool>>,
@@ -99,7 +101,9 @@ impl Timer {
 
     /// The instance's nominal delay on its most critical path.
     pub fn delay_ps(&self, instance: InstanceId) -> f32 {
-        self.delays_ps[instance]
+        let on_worst_paths =
+            || self.graph.worst_links(&[], self.timed.len()).iter().map(|worst| worst.1).collect();
+        self.delays_ps.get_or_init(on_worst_paths)[instance]
     }
 
     /// A smooth maximum over all paths of critical delay less budget, and its gradient in `factors`.

@@ -23,12 +23,11 @@ pub struct Windows {
 }
 
 impl Windows {
-    /// `arrivals_ps` are the path graph's.
-    pub fn new(of: &Annotated, arrivals_ps: &[f32]) -> Self {
+    pub fn new(of: &Annotated) -> Self {
         let design = of.circuit.design;
         let mut windows = Self {
             of_instance: vec![NEVER; design.instances.len()].into(),
-            clocks: design.nets.ids().map(|net| clock_arrival(of, net, arrivals_ps)).collect(),
+            clocks: design.nets.ids().map(|net| clock_arrival(of, net)).collect(),
             inputs_ps: vec![None; design.ports.len()].into(),
         };
         // The first and last time that each net crosses half the supply, by edge.
@@ -41,7 +40,7 @@ impl Windows {
         }
         for &net in &of.arcs.order {
             for (index, tap) in of.clocks.on(net) {
-                let at = tick_ps(of, tap.tick) + arrivals_ps[node_of(index) as usize];
+                let at = tap_ps(of, index);
                 widen(&mut crossings[net][tap.edge as usize], at..at);
             }
             windows.follow_arcs(of, net, &mut crossings);
@@ -81,14 +80,14 @@ impl Windows {
 }
 
 /// Of the fastest clock on `net`.
-fn clock_arrival(of: &Annotated, net: NetId, arrivals_ps: &[f32]) -> Option<ClockArrival> {
+fn clock_arrival(of: &Annotated, net: NetId) -> Option<ClockArrival> {
     let clock_of = |id: u32| &of.constraints.clocks[id as usize];
     let reaching = of.clocks.on(net).map(|(_, tap)| tap.tick.clock);
     let id = reaching.min_by(|&a, &b| clock_of(a).period_ps.total_cmp(&clock_of(b).period_ps))?;
     let edges_ps = Edge::BOTH.map(|edge| {
         let own = of.clocks.on(net).filter(|(_, tap)| tap.tick.clock == id);
         let tap = own.min_by_key(|(_, tap)| (tap.edge != edge, tap.tick.edge != edge));
-        tap.map_or(0.0, |(index, tap)| tick_ps(of, tap.tick) + arrivals_ps[node_of(index) as usize])
+        tap.map_or(0.0, |(index, _)| tap_ps(of, index))
     });
     let clock = clock_of(id);
     Some(ClockArrival { period_ps: clock.period_ps, edges_ps, ideal: !clock.propagated })
@@ -105,6 +104,10 @@ fn input_crossings(of: &Annotated, port: PortId, edge: Edge) -> Range<f32> {
         crossings = of.port_latencies_ps[0]..of.port_latencies_ps[0];
     }
     shifted(&crossings, of.signals.drive_ps[port][edge as usize])
+}
+
+fn tap_ps(of: &Annotated, tap: usize) -> f32 {
+    tick_ps(of, of.clocks.taps[tap].tick) + of.clock_arrivals_ps[node_of(tap) as usize]
 }
 
 fn tick_ps(of: &Annotated, tick: Tick) -> f32 {
