@@ -51,13 +51,17 @@ pub fn realize(
 
     let (switches, recyclers) = controlled.split_at(plan.switches.len());
     let mut signals = Signals { design, wiring, names, edits: &mut edits };
-    signals.wire_switches(switches, style)?;
-    signals.wire_recyclers(recyclers)?;
-
-    let weights = &bare.map_or(Vec::new(), |bare| urgency::weights(design, bare, &outlines));
-    let meets_one_net = |outline| binder.is_consistent(outline);
-    let request = Request { obstacles: &outlines, tall_may_stand: Some(&meets_one_net), weights };
-    let legalized = legalize(&fence::around_gated_part(design, wiring), &request)?;
+    let wire =
+        || signals.wire_switches(switches, style).and_then(|()| signals.wire_recyclers(recyclers));
+    let make_room = || {
+        let weights = &bare.map_or(Vec::new(), |bare| urgency::weights(design, bare, &outlines));
+        let meets_one_net = |outline| binder.is_consistent(outline);
+        let request =
+            Request { obstacles: &outlines, tall_may_stand: Some(&meets_one_net), weights };
+        legalize(&fence::around_gated_part(design, wiring), &request)
+    };
+    let (legalized, wired) = rayon::join(make_room, wire);
+    let legalized = wired.and(legalized)?;
     if !plan.switches.is_empty() && !legalized.removed_fillers.is_empty() {
         warnings.add(
             "fillers-removed",

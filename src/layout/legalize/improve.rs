@@ -1,8 +1,8 @@
 //! Shortens the longer moves of a legal seating by local search.
 //!
-//! A cell that is far from home, or presses others from theirs, is lifted and put back at its cheapest place. Failing that, it takes the
-//! place nearest its home, and the few cells there are put back at their cheapest. Either change
-//! stays only if the total cost falls. O(cells * passes).
+//! A cell that is far from home, or presses others from theirs, is lifted and put back at its
+//! cheapest place. Failing that, it takes the place nearest its home, and the few cells there are put
+//! back at their cheapest. Either change stays only if the total cost falls. O(cells * passes).
 
 use super::floor::SegmentId;
 use super::seating::Seating;

@@ -2,9 +2,12 @@
 //!
 //! Greedy, one cell at a time, on the half perimeter. O(pins * pins of a net), on small nets only.
 
+use rayon::prelude::*;
+
 use crate::base::geometry::{Dbu, Orient, Place};
 use crate::base::ids::IdVec;
 use crate::design::model::{Design, InstanceId, Terminal};
+use crate::design::technology::PinId;
 
 const PASSES: usize = 2;
 /// One pin seldom sets the extent of a larger net.
@@ -12,22 +15,23 @@ const MAX_PINS: usize = 32;
 
 pub fn shorten_wires(
     design: &Design,
+    mut pins: Pins,
     places: &mut IdVec<InstanceId, Place>,
     may_change: impl Fn(InstanceId, Place) -> bool,
 ) {
     let free = places.entries().filter(|&(id, &place)| may_change(id, place));
     let free: Vec<InstanceId> =
         free.map(|(id, _)| id).filter(|&id| design.master(id).mirrors).collect();
-    if free.is_empty() {
-        return;
-    }
-    let mut pins = Pins::new(design, places);
+    pins.pins.par_iter_mut().for_each(|pin| pin.locate(design, places));
+    // A cell has nothing more to gain until another on its nets is mirrored.
+    let mut is_settled: IdVec<InstanceId, bool> = vec![false; places.len()].into();
     for _ in 0..PASSES {
         for &id in &free {
-            if pins.gain(id) > 0 {
-                pins.mirror(id);
+            if !is_settled[id] && pins.gain(id) > 0 {
+                pins.mirror(id, |neighbour| is_settled[neighbour] = false);
                 places[id].orient = mirrored(places[id].orient);
             }
+            is_settled[id] = true;
         }
     }
 }
@@ -41,8 +45,8 @@ fn mirrored(orient: Orient) -> Orient {
     }
 }
 
-/// The pins of the small nets, net by net.
-struct Pins {
+/// The pins of the small nets, net by net. They can be listed before the cells have their places.
+pub struct Pins {
     pins: Vec<Pin>,
     /// Each instance's last pin.
     last: IdVec<InstanceId, Option<u32>>,
@@ -52,7 +56,8 @@ struct Pin {
     x: Dbu,
     /// Where mirroring its cell would put it.
     mirrored_x: Dbu,
-    cell: Option<InstanceId>,
+    /// `None` for a port.
+    of_cell: Option<(InstanceId, PinId)>,
     /// The same cell's pin before it.
     previous: Option<u32>,
     /// All pins of its net.
@@ -60,17 +65,22 @@ struct Pin {
 }
 
 impl Pins {
-    fn new(design: &Design, places: &IdVec<InstanceId, Place>) -> Self {
-        let mut last: IdVec<InstanceId, _> = vec![None; places.len()].into();
-        let mut pins: Vec<Pin> = Vec::new();
-        for net in design.nets.iter().filter(|net| (2..=MAX_PINS).contains(&net.terminals.len())) {
+    pub fn new(design: &Design) -> Self {
+        let mut last: IdVec<InstanceId, _> = vec![None; design.instances.len()].into();
+        let small = design.nets.iter().filter(|net| (2..=MAX_PINS).contains(&net.terminals.len()));
+        let mut pins = Vec::with_capacity(small.clone().map(|net| net.terminals.len()).sum());
+        for net in small {
             let first = pins.len();
             for &terminal in &net.terminals {
-                let Some((cell, x, mirrored_x)) = locate(design, places, terminal) else {
-                    continue;
+                let (of_cell, x) = match terminal {
+                    Terminal::Pin(cell, pin) => (Some((cell, pin)), 0),
+                    Terminal::Port(port) => match design.ports[port].at {
+                        Some(at) => (None, at.x),
+                        None => continue,
+                    },
                 };
-                let previous = cell.and_then(|cell| last[cell].replace(pins.len() as u32));
-                pins.push(Pin { x, mirrored_x, cell, previous, net: [0; 2] });
+                let previous = of_cell.and_then(|(cell, _)| last[cell].replace(pins.len() as u32));
+                pins.push(Pin { x, mirrored_x: x, of_cell, previous, net: [0; 2] });
             }
             let net = [first as u32, pins.len() as u32];
             pins[first..].iter_mut().for_each(|pin| pin.net = net);
@@ -89,7 +99,7 @@ impl Pins {
             }
             let (mut now, mut then) = ((Dbu::MAX, Dbu::MIN), (Dbu::MAX, Dbu::MIN));
             for pin in &self.pins[start as usize..end as usize] {
-                let x = if pin.cell == Some(cell) { pin.mirrored_x } else { pin.x };
+                let x = if pin.cell() == Some(cell) { pin.mirrored_x } else { pin.x };
                 now = (now.0.min(pin.x), now.1.max(pin.x));
                 then = (then.0.min(x), then.1.max(x));
             }
@@ -98,31 +108,32 @@ impl Pins {
         gain
     }
 
-    fn mirror(&mut self, cell: InstanceId) {
+    fn mirror(&mut self, cell: InstanceId, mut on_its_nets: impl FnMut(InstanceId)) {
         let mut next = self.last[cell];
         while let Some(index) = next {
             let pin = &mut self.pins[index as usize];
             std::mem::swap(&mut pin.x, &mut pin.mirrored_x);
             next = pin.previous;
+            let [start, end] = pin.net.map(|index| index as usize);
+            self.pins[start..end].iter().filter_map(Pin::cell).for_each(&mut on_its_nets);
         }
     }
 }
 
-/// A terminal's cell, its `x`, and its `x` with that cell mirrored.
-fn locate(
-    design: &Design,
-    places: &IdVec<InstanceId, Place>,
-    terminal: Terminal,
-) -> Option<(Option<InstanceId>, Dbu, Dbu)> {
-    let Terminal::Pin(id, pin) = terminal else {
-        return design.position(terminal).map(|at| (None, at.x, at.x));
-    };
-    let (master, place) = (design.master(id), places[id]);
-    let offset = master.pins[pin].centre.x;
-    let (plain, flipped) = (place.at.x + offset, place.at.x + master.size.x - offset);
-    match place.orient {
-        Orient::N | Orient::FS => Some((Some(id), plain, flipped)),
-        Orient::FN | Orient::S => Some((Some(id), flipped, plain)),
-        _ => design.position(terminal).map(|at| (None, at.x, at.x)),
+impl Pin {
+    fn cell(&self) -> Option<InstanceId> {
+        self.of_cell.map(|(cell, _)| cell)
+    }
+
+    fn locate(&mut self, design: &Design, places: &IdVec<InstanceId, Place>) {
+        let Some((id, pin)) = self.of_cell else { return };
+        let (master, place) = (design.master(id), places[id]);
+        let offset = master.pins[pin].centre.x;
+        let (plain, flipped) = (place.at.x + offset, place.at.x + master.size.x - offset);
+        [self.x, self.mirrored_x] = match place.orient {
+            Orient::N | Orient::FS => [plain, flipped],
+            Orient::FN | Orient::S => [flipped, plain],
+            _ => [design.position(Terminal::Pin(id, pin)).map_or(0, |at| at.x); 2],
+        };
     }
 }

@@ -53,10 +53,14 @@ pub struct Legalized {
 }
 
 pub fn legalize(design: &Design, request: &Request) -> Result<Legalized> {
-    if let Some((_, error)) = fixed_overlap(design) {
+    let obstacles = request.obstacles;
+    let (overlap, mut floor) = rayon::join(
+        || fixed_overlap(design),
+        || Floor::new(design, &fixed::walls(design, obstacles)),
+    );
+    if let Some((_, error)) = overlap {
         return Err(error);
     }
-    let mut floor = Floor::new(design, &fixed::walls(design, request.obstacles));
     let (cells, tall_cells) = movable_cells(design, &floor, request.weights);
     let too_full = |cell: Cell| too_full(design, request, &cell);
     let mut places: IdVec<_, _> = design.instances.iter().map(|cell| cell.place).collect();
@@ -64,21 +68,23 @@ pub fn legalize(design: &Design, request: &Request) -> Result<Legalized> {
 
     let mut seating = Seating::new(floor.clone(), &cells);
     let strays = seating.keep_seated();
-    let was_legal = is_legal(&cells, &strays, request.obstacles);
-    let seated = if was_legal {
-        complete(design, seating, strays)
-    } else {
+    let was_legal = is_legal(&cells, &strays, obstacles);
+    let seat = || {
+        if was_legal {
+            return complete(design, seating, strays);
+        }
         drop(seating);
         seat_afresh(design, &floor, &cells)
     };
+    let (seated, pins) = rayon::join(seat, || mirror::Pins::new(design));
     for (id, place) in seated.map_err(too_full)? {
         places[id] = place;
     }
-    mirror::shorten_wires(design, &mut places, |id, place| {
+    mirror::shorten_wires(design, pins, &mut places, |id, place| {
         fixed::is_movable(design, id) && (!was_legal || place != design.instances[id].place)
     });
 
-    let removed_fillers = fixed::fillers_in_the_way(design, &floor, &places, request.obstacles);
+    let removed_fillers = fixed::fillers_in_the_way(design, &floor, &places, obstacles);
     let moved = places.entries().filter(|&(id, &place)| place != design.instances[id].place);
     Ok(Legalized { moves: moved.map(|(id, &place)| (id, place)).collect(), removed_fillers })
 }
@@ -113,13 +119,14 @@ fn complete(design: &Design, mut seating: Seating, strays: Vec<usize>) -> Seated
         pack::centre(segment);
         gaps::close(segment);
     });
-    let seats =
-        floor.segments().flat_map(|segment| segment.seats.iter().map(move |s| (segment, s)));
-    let place = |(segment, seat): (&Segment, &Seat)| {
+    let place = |segment: &Segment, seat: &Seat| {
         let (id, at) = (cells[seat.cell].id, Point::new(seat.x, segment.y));
         (id, Place { at, orient: facing(design, id, segment.orient) })
     };
-    Ok(seats.map(place).collect())
+    let segments = floor.lanes.par_iter().flat_map_iter(|lane| &lane.segments);
+    Ok(segments
+        .flat_map_iter(|segment| segment.seats.iter().map(|seat| place(segment, seat)))
+        .collect())
 }
 
 /// A movable cell.
