@@ -3,19 +3,24 @@
 //! The sum of `exp(delay / softness)` over all paths factors along the graph, so one sweep forward
 //! gives the log-sum-exp and one backward gives each link's share of it: O(links).
 
-use super::graph::Graph;
+use rayon::prelude::*;
+
+use super::graph::{End, Graph, Link};
 
 /// Terms this many softnesses below a node's latest are too small for an `f32`, however many paths
 /// they stand for.
 const NEGLIGIBLE: f32 = -36.0;
 /// A node's weight is folded into its time before it grows past this.
 const HEAVIEST: f32 = 1e8;
+/// Enough work to be worth handing to another thread.
+const LINKS_PER_TASK: usize = 8192;
 
-/// All the paths to one node: their sum is `weight * exp(time_ps / softness)`.
-#[derive(Clone, Copy)]
-struct Bundle {
-    time_ps: f32,
-    weight: f32,
+/// All the paths to each node: their sum is `weight * exp(time_ps / softness)`.
+struct Sums {
+    times_ps: Vec<f32>,
+    weights: Vec<f32>,
+    /// What each link adds to the weight of the node that it enters.
+    terms: Vec<f32>,
 }
 
 impl Graph {
@@ -26,18 +31,16 @@ impl Graph {
         budgets_ps: &[f32],
         softness_ps: f32,
     ) -> (f32, Vec<f32>) {
-        let (bundles, shares) = self.sum_paths(factors, softness_ps);
-        let excess = |end: &super::graph::End| {
-            let (data, clock) = (bundles[end.node as usize], bundles[end.clock_node as usize]);
-            let slack_ps = end.allowed_ps + clock.time_ps - end.fixed_ps - data.time_ps;
+        let sums = self.sum_paths(factors, softness_ps);
+        let excess = |end: &End| {
+            let [data_ps, clock_ps] = [end.node, end.clock_node].map(|n| sums.times_ps[n as usize]);
+            let slack_ps = end.allowed_ps + clock_ps - end.fixed_ps - data_ps;
             let group = end.group as usize;
             self.groups[group].span_ps - slack_ps - budgets_ps[group]
         };
         let worst = self.ends.iter().map(excess).fold(f32::NEG_INFINITY, f32::max);
         let terms: Vec<f32> = (self.ends.iter())
-            .map(|end| {
-                bundles[end.node as usize].weight * decay((excess(end) - worst) / softness_ps)
-            })
+            .map(|end| sums.weights[end.node as usize] * decay((excess(end) - worst) / softness_ps))
             .collect();
         let total = terms.iter().map(|&term| f64::from(term)).sum::<f64>() as f32;
 
@@ -46,39 +49,50 @@ impl Graph {
             flows[end.node as usize] += term / total;
             flows[end.clock_node as usize] -= term / total;
         }
-        (worst + softness_ps * total.ln(), self.gradient(flows, &shares, factors.len()))
+        (worst + softness_ps * total.ln(), self.gradient(flows, &sums.terms, factors.len()))
     }
 
-    /// Each node's bundle, and each link's share of the bundle that it enters.
-    fn sum_paths(&self, factors: &[f32], softness_ps: f32) -> (Vec<Bundle>, Vec<f32>) {
-        let mut bundles = vec![Bundle { time_ps: 0.0, weight: 1.0 }; self.nodes()];
-        let mut all_shares = vec![0.0; self.links.len()];
+    fn sum_paths(&self, factors: &[f32], softness_ps: f32) -> Sums {
         let sharpness = softness_ps.recip();
-        for node in 1..bundles.len() {
+        let arrival_ps =
+            |times_ps: &[f32], link: &Link| times_ps[link.from as usize] + link.delay_ps(factors);
+        let lag = |times_ps: &[f32], link: &Link, node: usize| {
+            decay((arrival_ps(times_ps, link) - times_ps[node]) * sharpness)
+        };
+        // Until a weight is folded, times are plain arrivals, so the costly part needs no order.
+        let mut times_ps = self.arrivals_ps(factors);
+        let links = self.links.par_iter().zip(&self.targets).with_min_len(LINKS_PER_TASK);
+        let mut all_terms: Vec<f32> =
+            links.map(|(link, &node)| lag(&times_ps, link, node as usize)).collect();
+        let (mut weights, mut is_folded) = (vec![1.0; self.nodes()], false);
+        for node in 1..weights.len() {
             let range = self.links_into(node);
-            let (links, shares) = (&self.links[range.clone()], &mut all_shares[range]);
-            let mut time_ps = f32::NEG_INFINITY;
-            for (link, arrival) in links.iter().zip(&mut *shares) {
-                *arrival = bundles[link.from as usize].time_ps + link.delay_ps(factors);
-                time_ps = if *arrival > time_ps { *arrival } else { time_ps };
+            let (links, terms) = (&self.links[range.clone()], &mut all_terms[range]);
+            if is_folded {
+                let arrivals_ps = links.iter().map(|link| arrival_ps(&times_ps, link));
+                times_ps[node] = arrivals_ps.fold(f32::NEG_INFINITY, f32::max);
+                links
+                    .iter()
+                    .zip(&mut *terms)
+                    .for_each(|(link, term)| *term = lag(&times_ps, link, node));
             }
             let mut weight = 0.0;
-            for (link, share) in links.iter().zip(&mut *shares) {
-                *share = bundles[link.from as usize].weight * decay((*share - time_ps) * sharpness);
-                weight += *share;
+            for (link, term) in links.iter().zip(terms) {
+                *term *= weights[link.from as usize];
+                weight += *term;
             }
-            let scale = weight.recip();
-            shares.iter_mut().for_each(|share| *share *= scale);
-            bundles[node] = match weight < HEAVIEST {
-                true => Bundle { time_ps, weight },
-                false => Bundle { time_ps: time_ps + softness_ps * weight.ln(), weight: 1.0 },
-            };
+            if weight < HEAVIEST {
+                weights[node] = weight;
+            } else {
+                times_ps[node] += softness_ps * weight.ln();
+                is_folded = true;
+            }
         }
-        (bundles, all_shares)
+        Sums { times_ps, weights, terms: all_terms }
     }
 
     /// Carries `flows`, each node's share of the sum, back to the root.
-    fn gradient(&self, mut flows: Vec<f32>, shares: &[f32], instances: usize) -> Vec<f32> {
+    fn gradient(&self, mut flows: Vec<f32>, terms: &[f32], instances: usize) -> Vec<f32> {
         // Anything less would soon be subnormal, which is slow.
         const LEAST_FLOW: f32 = 1e-14;
         let mut gradient = vec![0.0; instances];
@@ -88,7 +102,10 @@ impl Graph {
                 continue;
             }
             let range = self.links_into(node);
-            for (link, share) in self.links[range.clone()].iter().zip(&shares[range]) {
+            let (links, terms) = (&self.links[range.clone()], &terms[range]);
+            let scale = terms.iter().sum::<f32>().recip();
+            for (link, term) in links.iter().zip(terms) {
+                let share = term * scale;
                 flows[link.from as usize] += flow * share;
                 if let Some(slope) = gradient.get_mut(link.instance as usize) {
                     *slope += flow * share * link.cell_ps;

@@ -13,6 +13,8 @@ pub struct Graph {
     /// The links into node `n` are `links[first_link[n]..first_link[n + 1]]`.
     pub first_link: Vec<u32>,
     pub links: Vec<Link>,
+    /// The node that each link enters. A sweep over these has no branch to mispredict.
+    pub targets: Vec<u32>,
     /// The links that leave a port or a register, ascending.
     pub starts: Vec<(u32, Terminal)>,
     pub ends: Vec<End>,
@@ -76,17 +78,20 @@ impl Graph {
     /// The root, and a node for each of `links`.
     pub fn of_clocks(links: Vec<Link>) -> Self {
         let first_link = [0].into_iter().chain(0..=links.len() as u32).collect();
-        Self { first_link, links, starts: vec![], ends: vec![], groups: vec![] }
+        let targets = (1..=links.len() as u32).collect();
+        Self { first_link, links, targets, starts: vec![], ends: vec![], groups: vec![] }
     }
 
     /// Each link comes with the terminal at which it starts a path, if it does.
     pub fn add_node(&mut self, links: impl IntoIterator<Item = (Link, Option<Terminal>)>) -> u32 {
+        let node = self.nodes() as u32;
         for (link, start) in links {
             self.starts.extend(start.map(|terminal| (self.links.len() as u32, terminal)));
             self.links.push(link);
+            self.targets.push(node);
         }
         self.first_link.push(self.links.len() as u32);
-        self.nodes() as u32 - 1
+        node
     }
 
     pub fn nodes(&self) -> usize {
@@ -132,14 +137,12 @@ impl Graph {
 
     /// The latest arrival at each node. An instance beyond `factors` keeps its nominal delay.
     pub fn arrivals_ps(&self, factors: &[f32]) -> Vec<f32> {
-        let mut arrivals = vec![0.0; self.nodes()];
-        for node in 1..arrivals.len() {
-            let mut latest = f32::NEG_INFINITY;
-            for link in &self.links[self.links_into(node)] {
-                let arrival = arrivals[link.from as usize] + link.delay_ps(factors);
-                latest = if arrival > latest { arrival } else { latest };
-            }
-            arrivals[node] = latest;
+        let mut arrivals = vec![f32::NEG_INFINITY; self.nodes()];
+        arrivals[ROOT as usize] = 0.0;
+        for (link, &node) in self.links.iter().zip(&self.targets) {
+            let arrival = arrivals[link.from as usize] + link.delay_ps(factors);
+            let latest = &mut arrivals[node as usize];
+            *latest = if arrival > *latest { arrival } else { *latest };
         }
         arrivals
     }
