@@ -3,8 +3,10 @@
 use std::marker::PhantomData;
 use std::ops::{Deref, DerefMut, Index, IndexMut};
 
+use rayon::prelude::*;
+
 /// A position in an [`IdVec`].
-pub trait Id: Copy {
+pub trait Id: Copy + Send {
     fn new(index: usize) -> Self;
     fn index(self) -> usize;
 }
@@ -17,10 +19,12 @@ macro_rules! ids {
         pub struct $name(pub u32);
 
         impl $crate::base::ids::Id for $name {
+            #[inline]
             fn new(index: usize) -> Self {
                 Self(index as u32)
             }
 
+            #[inline]
             fn index(self) -> usize {
                 self.0 as usize
             }
@@ -44,6 +48,10 @@ impl<I: Id, T> IdVec<I, T> {
 
     pub fn ids(&self) -> impl DoubleEndedIterator<Item = I> + ExactSizeIterator + use<I, T> {
         (0..self.items.len()).map(I::new)
+    }
+
+    pub fn par_ids(&self) -> impl IndexedParallelIterator<Item = I> + use<I, T> {
+        (0..self.items.len()).into_par_iter().map(I::new)
     }
 
     pub fn entries(&self) -> impl DoubleEndedIterator<Item = (I, &T)> {

@@ -16,7 +16,7 @@ use crate::design::technology::{PinId, Shape};
 /// The connected pieces of metal, over the nodes of `layout`, and the shorts.
 pub fn trace(layout: &Layout, conductors: &Conductors) -> (DisjointSets, Vec<Fault>) {
     let tracer = Tracer { layout, conductors };
-    let wires = (0..layout.design.wires.len()).into_par_iter().map(WireId::new);
+    let wires = layout.design.wires.par_ids();
     let mut found: Vec<Contacts> =
         wires.fold(Contacts::default, |found, id| tracer.wire_to_wires(found, id)).collect();
     let of_instances = |trace: &(dyn Fn(&mut Contacts, BoundPin) + Sync)| -> Vec<Contacts> {
@@ -24,7 +24,7 @@ pub fn trace(layout: &Layout, conductors: &Conductors) -> (DisjointSets, Vec<Fau
             bound_pins(layout, id).for_each(|pin| trace(&mut found, pin));
             found
         };
-        layout.instances().fold(Contacts::default, fold).collect()
+        layout.design.instances.par_ids().fold(Contacts::default, fold).collect()
     };
     found.extend(of_instances(&|found, pin| tracer.pin_to_wires(found, pin)));
     if found.iter().any(|found| !found.exposed.is_empty()) {

@@ -20,7 +20,7 @@ pub fn check(layout: &Layout) -> Vec<Fault> {
         gating: layout.gating_cells().map(|(id, _)| id).collect(),
         narrowest: row_cells.map(|master| master.size.x).min().unwrap_or(0),
     };
-    layout.instances().flat_map_iter(|id| checker.faults_of(id)).collect()
+    design.instances.par_ids().flat_map_iter(|id| checker.faults_of(id)).collect()
 }
 
 struct Checker<'a> {

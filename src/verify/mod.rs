@@ -15,8 +15,6 @@ mod tests;
 
 use std::fmt;
 
-use rayon::prelude::*;
-
 use crate::base::geometry::{Point, Rect};
 use crate::base::index::RectIndex;
 use crate::design::gated::Gated;
@@ -75,10 +73,6 @@ impl<'a> Layout<'a> {
         let outlines =
             RectIndex::new(design.instances.ids().map(|id| design.outline(id)).collect());
         Self { design, gated: Gated::of(design), outlines }
-    }
-
-    fn instances(&self) -> impl IndexedParallelIterator<Item = InstanceId> {
-        (0..self.design.instances.len() as u32).into_par_iter().map(InstanceId)
     }
 
     fn outline(&self, id: InstanceId) -> Rect {

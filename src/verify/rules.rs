@@ -26,8 +26,7 @@ pub fn check(layout: &Layout, conductors: &Conductors, added: &IdVec<WireId, boo
         ports: ShapeIndex::new(design, ports),
         overhangs: overhangs(layout),
     };
-    let wires = (0..design.wires.len()).into_par_iter().map(WireId::new);
-    wires.flat_map_iter(|id| checker.faults_of(id)).collect()
+    design.wires.par_ids().flat_map_iter(|id| checker.faults_of(id)).collect()
 }
 
 struct Checker<'a> {
