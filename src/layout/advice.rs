@@ -1,4 +1,4 @@
-//! What the user must hear about a design before it is rewired.
+//! What the user must hear about a design as it is rewired and laid out.
 
 use super::bind::places_after;
 use super::prepare::Wiring;

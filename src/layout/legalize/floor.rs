@@ -178,6 +178,10 @@ impl IndexMut<SegmentId> for Floor {
 }
 
 impl Lane {
+    pub fn seats(&self) -> impl Iterator<Item = &Seat> {
+        self.segments.iter().flat_map(|segment| &segment.seats)
+    }
+
     /// The segments with any part in `range`.
     pub fn meeting(&self, range: &Range<Dbu>) -> &[Segment] {
         let rest = &self.segments[self.segments.partition_point(|s| s.x1 <= range.start)..];

@@ -113,8 +113,7 @@ fn seat_afresh(design: &Design, floor: &Floor, cells: &[Cell]) -> Seated {
 /// Seats the strays and refines the whole.
 fn complete(design: &Design, mut seating: Seating, strays: Vec<usize>) -> Seated {
     room::seat_all(&mut seating, strays)?;
-    improve::improve(&mut seating);
-    let Seating { mut floor, cells, .. } = seating;
+    let Seating { mut floor, cells, .. } = improve::improve(seating);
     floor.lanes.par_iter_mut().flat_map_iter(|lane| &mut lane.segments).for_each(|segment| {
         pack::centre(segment);
         gaps::close(segment);
@@ -162,7 +161,7 @@ fn movable_cells(design: &Design, floor: &Floor, weights: &[u8]) -> (Vec<Cell>, 
         let weight = weights.get(id.index()).map_or(1, |&weight| weight.into());
         Cell { id, home: instance.place.at, width: size.x, height, region, weight }
     };
-    let movable = design.instances.ids().filter(|&id| fixed::is_movable(design, id));
+    let movable = design.instances.par_ids().filter(|&id| fixed::is_movable(design, id));
     let mut cells: Vec<Cell> = movable.map(cell).collect();
     sort_by_centre(&mut cells);
     let tall = cells.extract_if(.., |cell| !heights.contains(&cell.height)).collect();

@@ -12,6 +12,7 @@ const NEIGHBOURS: usize = 4;
 /// Displacement beyond this many rows counts double, which keeps the longest moves short.
 const NEAR_ROWS: Dbu = 2;
 
+#[derive(Clone)]
 pub struct Seating<'a> {
     pub floor: Floor,
     pub cells: &'a [Cell],
@@ -23,13 +24,14 @@ pub struct Seating<'a> {
 }
 
 /// A window of a segment, repacked with a cell more or fewer.
-#[derive(Default)]
+#[derive(Clone, Default)]
 struct Trial {
     window: Range<usize>,
     seats: Vec<Seat>,
     packer: Packer,
 }
 
+#[derive(Clone)]
 struct Change {
     segment: SegmentId,
     /// Where the new seats are.

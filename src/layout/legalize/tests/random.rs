@@ -102,6 +102,24 @@ fn switches_added_to_a_legal_placement_move_few_cells() {
 }
 
 #[test]
+fn threads_that_share_the_search_change_no_move() {
+    // The fuller the rows, the less often the threads agree.
+    for cells in [1000, 1500, 1900, 2100] {
+        let mut random = Xoshiro256PlusPlus::seed_from_u64(cells);
+        let (rows, mut case) = (160, Case::new(160, WIDTH));
+        for _ in 0..cells {
+            let [x, y] = [WIDTH * SITE, rows * ROW].map(|limit| random.random_range(0..limit));
+            case.cell('c', random.random_range(2..7), x, y);
+        }
+        let [alone, shared] = [1, 4].map(|threads| {
+            let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
+            pool.install(|| legalize(&case.design, &Request::default()).unwrap())
+        });
+        assert_eq!(alone, shared, "{cells} cells");
+    }
+}
+
+#[test]
 fn packing_finds_the_least_displacement_and_prices_it() {
     /// By trying every position of every seat.
     fn least(seats: &[floor::Seat], from: Dbu, end: Dbu) -> Option<Dbu> {
