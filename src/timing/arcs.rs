@@ -111,8 +111,7 @@ impl Arcs {
     ) -> impl Iterator<Item = &'a library::Arc> + use<'a> {
         let members = &self.bundles[gate.view.cell][arc.bundle as usize].members;
         let models = members.iter().map(move |&member| &gate.cell.arcs[member]);
-        let conditional = models.clone().any(|model| model.when.is_some());
-        let pinned = conditional && constants.touch(gate);
+        let pinned = constants.touch(gate);
         models.filter(move |model| match &model.when {
             Some(when) if pinned => when.constant(|pin| constants.at(gate, pin)) != Some(false),
             _ => true,

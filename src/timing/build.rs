@@ -7,12 +7,13 @@ use super::arcs::Arcs;
 use super::circuit::Circuit;
 use super::clocks::{ClockNetwork, latency_ps, node_of};
 use super::constants::Constants;
+use super::defaults;
 use super::delays::{Inputs, Signals};
 use super::expand::{Annotated, expand};
 use super::graph::Graph;
 use super::names::Names;
 use super::windows::Windows;
-use super::{defaults, wires};
+use super::wires::Wires;
 use crate::base::message::{Result, Warnings};
 use crate::design::library::Library;
 use crate::design::model::Design;
@@ -29,22 +30,22 @@ impl Timer {
     ) -> Result<Self> {
         let circuit = &Circuit::new(design, library, warnings)?;
         let mut constraints = read_constraints(circuit, sdc, warnings)?;
-        let ((constants, mut arcs), wires) = rayon::join(
+        let ((constants, levels, mut arcs), wires) = rayon::join(
             || {
                 let constants = Constants::propagate(circuit, &constraints);
                 let arcs = Arcs::build(circuit, &constraints, &constants, warnings);
-                (constants, arcs)
+                (constants, arcs.levels(), arcs)
             },
-            || wires::estimate(circuit, &constraints, wire),
+            || Wires::estimate(circuit, &constraints, wire),
         );
         let is_inferred = constraints.clocks.is_empty();
         if is_inferred {
             constraints.clocks.push(defaults::infer_clock(circuit, &arcs));
             defaults::time_all_ports(circuit, &mut constraints);
         }
-        let (ref clocks, levels) = rayon::join(
+        let (ref clocks, mut signals) = rayon::join(
             || ClockNetwork::trace(circuit, &constraints.clocks, &arcs),
-            || arcs.levels(),
+            || Signals::at_rest(design, &wires),
         );
         let trees =
             defaults::propagate_trees(circuit, &arcs, clocks, &mut constraints.clocks, warnings);
@@ -58,7 +59,7 @@ impl Timer {
             wires: &wires,
             levels: &levels,
         };
-        let signals = Signals::calculate(&inputs, &mut arcs, warnings);
+        signals.calculate(&inputs, &mut arcs, warnings);
         drop(wires);
 
         let clock_arrivals_ps =
@@ -76,15 +77,17 @@ impl Timer {
             port_latencies_ps,
         };
         let (graph, windows) = paths_and_windows(&mut annotated, is_inferred, warnings)?;
+        let (nominal, period_ps) =
+            rayon::join(|| graph.analyze(&[]), || shortest_period_ps(&annotated));
         Ok(Self {
             windows,
-            period_ps: shortest_period_ps(&annotated),
-            nominal: graph.analyze(&[]),
+            period_ps,
+            nominal,
             delays_ps: OnceLock::new(),
             graph,
             signals,
             constants: constants.of_net,
-            timed: circuit.timed.clone(),
+            timed: circuit.timed.iter().map(Option::is_some).collect(),
         })
     }
 }

@@ -7,15 +7,15 @@ use crate::base::message::{Error, Result, Warnings, some_of};
 use crate::design::gated::Gated;
 use crate::design::library::{Cell, CellPin, CellPinId, Library, View, Views};
 use crate::design::model::{Binding, Design, InstanceId, NetId, PortId, Terminal};
-use crate::design::technology::{Direction, MasterClass, PinId};
+use crate::design::technology::{Direction, MasterClass, MasterId, PinId};
 use crate::format::sdc::Object;
 
 pub struct Circuit<'a> {
     pub design: &'a Design,
     pub library: &'a Library,
     pub views: Views,
-    /// Whether each instance is logic with a Liberty cell.
-    pub timed: IdVec<InstanceId, bool>,
+    /// The master of each instance that is logic with a Liberty cell.
+    pub timed: IdVec<InstanceId, Option<MasterId>>,
     /// Whether each net steers switches or recycling cells, and no logic.
     pub is_control: IdVec<NetId, bool>,
 }
@@ -31,25 +31,27 @@ pub struct Gate<'a> {
 
 impl<'a> Circuit<'a> {
     pub fn new(design: &'a Design, library: &'a Library, warnings: &mut Warnings) -> Result<Self> {
+        let master_of = |id| has_signals(design, id).then(|| design.instances[id].master);
         let ((gated, views), mut timed) = rayon::join(
             || (Gated::of(design), library.views(&design.tech)),
-            || design.instances.ids().map(|id| has_signals(design, id)).collect::<IdVec<_, _>>(),
+            || design.instances.ids().map(master_of).collect::<IdVec<_, _>>(),
         );
-        gated.switches.iter().for_each(|switch| timed[switch.instance] = false);
-        gated.recyclers.iter().for_each(|recycler| timed[recycler.instance] = false);
+        gated.switches.iter().for_each(|switch| timed[switch.instance] = None);
+        gated.recyclers.iter().for_each(|recycler| timed[recycler.instance] = None);
         drop_cells_without_liberty(design, &views, &mut timed, warnings)?;
 
         let mut is_control: IdVec<NetId, bool> = vec![false; design.nets.len()].into();
-        let is_logic = |terminal: &Terminal| matches!(terminal, &Terminal::Pin(id, _) if timed[id]);
+        let is_logic =
+            |terminal: &Terminal| matches!(terminal, &Terminal::Pin(id, _) if timed[id].is_some());
         for &net in &gated.control_nets {
             is_control[net] = !design.nets[net].terminals.iter().any(is_logic);
         }
         Ok(Self { design, library, views, timed, is_control })
     }
 
+    #[inline]
     pub fn gate(&self, id: InstanceId) -> Option<Gate<'_>> {
-        let instance = &self.design.instances[id];
-        let view = self.views[instance.master].as_ref().filter(|_| self.timed[id])?;
+        let view = self.views[self.timed[id]?].as_ref()?;
         let bindings = self.design.bindings.of(id);
         Some(Gate { id, cell: &self.library.cells[view.cell], view, bindings })
     }
@@ -59,8 +61,8 @@ impl<'a> Circuit<'a> {
     }
 
     pub fn cell_pin(&self, instance: InstanceId, pin: PinId) -> Option<&CellPin> {
-        let gate = self.gate(instance)?;
-        Some(&gate.cell.pins[gate.view.cell_pins[pin]?])
+        let view = self.views[self.timed[instance]?].as_ref()?;
+        Some(&self.library.cells[view.cell].pins[view.cell_pins[pin]?])
     }
 
     pub fn net_at(&self, terminal: Terminal) -> Option<NetId> {
@@ -135,14 +137,14 @@ fn has_signals(design: &Design, id: InstanceId) -> bool {
 fn drop_cells_without_liberty(
     design: &Design,
     views: &Views,
-    timed: &mut IdVec<InstanceId, bool>,
+    timed: &mut IdVec<InstanceId, Option<MasterId>>,
     warnings: &mut Warnings,
 ) -> Result<()> {
     let (mut known, mut missing, mut masters) = (0, 0, BTreeSet::new());
-    for (id, instance) in design.instances.entries() {
-        if timed[id] && views[instance.master].is_some() {
+    for id in timed.ids() {
+        if timed[id].is_some_and(|master| views[master].is_some()) {
             known += 1;
-        } else if std::mem::take(&mut timed[id]) && !is_diode(design, id) {
+        } else if timed[id].take().is_some() && !is_diode(design, id) {
             missing += 1;
             masters.insert(&design.master(id).name);
         }

@@ -15,6 +15,7 @@ pub struct Constants<'a> {
     circuit: &'a Circuit<'a>,
     cases: BTreeMap<Object, bool>,
     pub of_net: IdVec<NetId, Option<bool>>,
+    is_touched: IdVec<InstanceId, bool>,
 }
 
 impl<'a> Constants<'a> {
@@ -24,6 +25,7 @@ impl<'a> Constants<'a> {
             circuit,
             cases: constraints.cases.clone(),
             of_net: vec![None; design.nets.len()].into(),
+            is_touched: vec![false; design.instances.len()].into(),
         };
         for (&object, &level) in &constraints.cases {
             // A case on an input pin holds for that pin alone.
@@ -33,9 +35,10 @@ impl<'a> Constants<'a> {
                 this.of_net[net] = Some(level);
             }
         }
-        let is_seed = |gate: &Gate| this.touch(*gate) || gate.cell.arcs.is_empty();
+        let is_seed = |gate: &Gate| this.has_constant(*gate) || gate.cell.arcs.is_empty();
         let mut open: Vec<Gate> = circuit.gates().filter(is_seed).collect();
         while let Some(gate) = open.pop() {
+            this.is_touched[gate.id] = this.has_constant(gate);
             for pin in gate.cell.pins.ids() {
                 let Some((net, level)) = this.newly_forced(gate, pin) else { continue };
                 this.of_net[net] = Some(level);
@@ -65,6 +68,10 @@ impl<'a> Constants<'a> {
 
     /// Whether any pin of the gate is constant.
     pub fn touch(&self, gate: Gate) -> bool {
+        self.is_touched[gate.id]
+    }
+
+    fn has_constant(&self, gate: Gate) -> bool {
         gate.cell.pins.ids().any(|pin| self.at(gate, pin).is_some())
     }
 

@@ -6,7 +6,7 @@ use super::arcs::{Arc, Arcs, transitions};
 use super::circuit::Circuit;
 use super::clocks::ClockNetwork;
 use super::constants::Constants;
-use super::wires::{Load, Wire};
+use super::wires::{Load, Wires};
 use crate::base::ids::{Id, IdVec};
 use crate::base::message::Warnings;
 use crate::design::library::{self, Cell, Edge};
@@ -42,7 +42,7 @@ pub struct Inputs<'a> {
     pub constraints: &'a Constraints,
     pub constants: &'a Constants<'a>,
     pub clocks: &'a ClockNetwork,
-    pub wires: &'a IdVec<NetId, Wire>,
+    pub wires: &'a Wires,
     /// From [`Arcs::levels`].
     pub levels: &'a [Vec<NetId>],
 }
@@ -57,36 +57,32 @@ struct Responses {
 }
 
 impl Signals {
-    /// Also fills in the delays of `arcs`.
-    pub fn calculate(inputs: &Inputs, arcs: &mut Arcs, warnings: &mut Warnings) -> Self {
-        let design = inputs.circuit.design;
-        let mut signals = Self::at_rest(design, inputs.wires);
-        for (port, net) in inputs.circuit.ports_but(Direction::Output) {
-            if let Some(outside) = inputs.constraints.ports.get(&port.0) {
-                let cell = driving_cell(inputs.circuit, outside, warnings);
-                (signals.drive_ps[port], signals.slews_ps[net]) =
-                    drive(outside, cell, &signals.loads[net]);
-            }
-        }
-        for nets in inputs.levels {
-            signals.add_level(inputs, arcs, nets);
-        }
-        signals
-    }
-
-    pub fn sink(&self, terminal: Terminal) -> Sink {
-        self.sinks[self.index(terminal)]
-    }
-
-    fn at_rest(design: &Design, wires: &IdVec<NetId, Wire>) -> Self {
+    pub fn at_rest(design: &Design, wires: &Wires) -> Self {
         let first_sink = |id| (design.ports.len() + design.bindings.position(id, PinId(0))) as u32;
         Self {
-            loads: wires.iter().map(|wire| wire.load).collect(),
+            loads: wires.loads(),
             slews_ps: vec![[0.0; 2]; design.nets.len()].into(),
             drive_ps: vec![[0.0; 2]; design.ports.len()].into(),
             sinks: vec![Sink::default(); design.ports.len() + design.bindings.all().len()],
             first_sink: design.instances.ids().map(first_sink).collect(),
         }
+    }
+
+    /// Also fills in the delays of `arcs`.
+    pub fn calculate(&mut self, inputs: &Inputs, arcs: &mut Arcs, warnings: &mut Warnings) {
+        for (port, net) in inputs.circuit.ports_but(Direction::Output) {
+            if let Some(outside) = inputs.constraints.ports.get(&port.0) {
+                let cell = driving_cell(inputs.circuit, outside, warnings);
+                (self.drive_ps[port], self.slews_ps[net]) = drive(outside, cell, &self.loads[net]);
+            }
+        }
+        for nets in inputs.levels {
+            self.add_level(inputs, arcs, nets);
+        }
+    }
+
+    pub fn sink(&self, terminal: Terminal) -> Sink {
+        self.sinks[self.index(terminal)]
     }
 
     fn index(&self, terminal: Terminal) -> usize {
@@ -98,20 +94,25 @@ impl Signals {
 
     fn add_level(&mut self, inputs: &Inputs, arcs: &mut Arcs, nets: &[NetId]) {
         let tasks = nets.par_chunks(NETS_PER_TASK).map(|nets| self.responses(inputs, arcs, nets));
-        for Responses { slews_ps, sinks, delays_ps } in tasks.collect::<Vec<_>>() {
-            slews_ps.into_iter().for_each(|(net, slew_ps)| self.slews_ps[net] = slew_ps);
-            sinks.into_iter().for_each(|(at, sink)| self.sinks[at as usize] = sink);
-            delays_ps
-                .into_iter()
-                .for_each(|(at, delay_ps)| arcs.all[at as usize].delay_ps = delay_ps);
-        }
+        let found: Vec<Responses> = tasks.collect();
+        let to_signals = || {
+            for Responses { slews_ps, sinks, .. } in &found {
+                slews_ps.iter().for_each(|&(net, slew_ps)| self.slews_ps[net] = slew_ps);
+                sinks.iter().for_each(|&(at, sink)| self.sinks[at as usize] = sink);
+            }
+        };
+        let to_arcs = || {
+            let delays = found.iter().flat_map(|found| &found.delays_ps);
+            delays.for_each(|&(at, delay_ps)| arcs.all[at as usize].delay_ps = delay_ps);
+        };
+        rayon::join(to_signals, to_arcs);
     }
 
     fn responses(&self, inputs: &Inputs, arcs: &Arcs, nets: &[NetId]) -> Responses {
         let mut found = Responses {
             slews_ps: Vec::with_capacity(nets.len()),
             sinks: Vec::with_capacity(
-                nets.iter().map(|&net| inputs.wires[net].elmore_ps.len()).sum(),
+                nets.iter().map(|&net| inputs.wires.elmore_ps(net).len()).sum(),
             ),
             delays_ps: Vec::with_capacity(nets.iter().map(|&net| arcs.range(net).len()).sum()),
         };
@@ -125,7 +126,7 @@ impl Signals {
             let slew_ps = ideal_slew.unwrap_or(slew_ps);
             found.slews_ps.push((net, slew_ps));
             let terminals = &inputs.circuit.design.nets[net].terminals;
-            for (&terminal, &elmore_ps) in terminals.iter().zip(&inputs.wires[net].elmore_ps) {
+            for (&terminal, &elmore_ps) in terminals.iter().zip(inputs.wires.elmore_ps(net)) {
                 let elmore_ps = if ideal_slew.is_some() { 0.0 } else { elmore_ps };
                 found.sinks.push((self.index(terminal) as u32, Sink::behind(elmore_ps, slew_ps)));
             }

@@ -3,6 +3,8 @@
 //! The net is a Steiner tree of RC segments. Its driver sees a pi model with the tree's first three
 //! admittance moments (O'Brien and Savarino, ICCAD 1989), and each sink has its Elmore delay.
 
+use std::ops::Range;
+
 use rayon::prelude::*;
 
 use super::circuit::Circuit;
@@ -11,6 +13,8 @@ use crate::base::ids::{Id, IdVec};
 use crate::design::model::{NetId, Terminal};
 use crate::design::profile::SignalWire;
 use crate::format::sdc::Constraints;
+
+const NETS_PER_TASK: usize = 1024;
 
 /// What a net's driver sees.
 #[derive(Clone, Copy, Debug, Default)]
@@ -23,10 +27,14 @@ pub struct Load {
     far_ps: f32,
 }
 
-pub struct Wire {
-    pub load: Load,
-    /// In the order of the net's terminals.
-    pub elmore_ps: Vec<f32>,
+/// Of all nets, in batches of `NETS_PER_TASK`.
+pub struct Wires(Vec<Batch>);
+
+#[derive(Default)]
+struct Batch {
+    /// With each net's part of `elmore_ps`.
+    loads: Vec<(Load, Range<u32>)>,
+    elmore_ps: Vec<f32>,
 }
 
 impl Load {
@@ -42,28 +50,47 @@ impl Load {
     }
 }
 
-pub fn estimate(
-    circuit: &Circuit,
-    constraints: &Constraints,
-    metal: &SignalWire,
-) -> IdVec<NetId, Wire> {
-    let nets = (0..circuit.design.nets.len()).into_par_iter().with_min_len(1024);
-    let estimate =
-        |tree: &mut Tree, net| of_net(circuit, constraints, metal, NetId::new(net), tree);
-    nets.map_init(Tree::default, estimate).collect::<Vec<_>>().into()
+impl Wires {
+    pub fn estimate(circuit: &Circuit, constraints: &Constraints, metal: &SignalWire) -> Self {
+        let estimate = |mut batch: Batch, tree: &mut Tree, net| {
+            let first = batch.elmore_ps.len() as u32;
+            let load = of_net(circuit, constraints, metal, net, tree, &mut batch.elmore_ps);
+            batch.loads.push((load, first..batch.elmore_ps.len() as u32));
+            batch
+        };
+        let tasks = circuit.design.nets.par_ids().chunks(NETS_PER_TASK);
+        let batches = tasks.map_init(Tree::default, |tree, nets| {
+            nets.into_iter().fold(Batch::default(), |batch, net| estimate(batch, tree, net))
+        });
+        Self(batches.collect())
+    }
+
+    pub fn loads(&self) -> IdVec<NetId, Load> {
+        self.0.iter().flat_map(|batch| &batch.loads).map(|(load, _)| *load).collect()
+    }
+
+    /// In the order of the net's terminals.
+    pub fn elmore_ps(&self, net: NetId) -> &[f32] {
+        let batch = &self.0[net.index() / NETS_PER_TASK];
+        let (_, part) = &batch.loads[net.index() % NETS_PER_TASK];
+        &batch.elmore_ps[part.start as usize..part.end as usize]
+    }
 }
 
+/// Returns the net's load, and adds its terminals' delays to `all_elmore_ps`.
 fn of_net(
     circuit: &Circuit,
     constraints: &Constraints,
     metal: &SignalWire,
     net: NetId,
     tree: &mut Tree,
-) -> Wire {
+    all_elmore_ps: &mut Vec<f32>,
+) -> Load {
     let design = circuit.design;
     let terminals = &design.nets[net].terminals;
     let Some(anywhere) = terminals.iter().find_map(|&terminal| design.position(terminal)) else {
-        return Wire { load: Load::default(), elmore_ps: vec![0.0; terminals.len()] };
+        all_elmore_ps.extend(terminals.iter().map(|_| 0.0));
+        return Load::default();
     };
     let driver = terminals.iter().position(|&terminal| circuit.drives(terminal)).unwrap_or(0);
     // The tree's root is its first node, so the driver and the first terminal change places.
@@ -95,7 +122,8 @@ fn of_net(
         None => (microns(node) * metal.ohm_per_um * 1e-3, microns(node) * metal.ff_per_um),
     };
     let elmore_ps = reduce(tree, &node_ff, segment, &mut load);
-    Wire { load, elmore_ps: (0..terminals.len()).map(|at| elmore_ps[swapped(at)] as f32).collect() }
+    all_elmore_ps.extend((0..terminals.len()).map(|at| elmore_ps[swapped(at)] as f32));
+    load
 }
 
 fn terminal_ff(circuit: &Circuit, constraints: &Constraints, terminal: Terminal) -> [f32; 2] {
