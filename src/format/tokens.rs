@@ -241,7 +241,7 @@ pub fn word(input: &str) -> Parsed<'_, &str> {
             None => return Err(nom::Err::Failure(Fault::expected(input, "a closing quote"))),
         },
         Some(_) => {
-            let length = bytes.iter().position(|&byte| byte <= b' ').unwrap_or(bytes.len());
+            let length = length_to_blank(bytes);
             length - usize::from(bytes[length - 1] == b';' && bytes[length - 2] != b'\\')
         }
     };
@@ -250,6 +250,21 @@ pub fn word(input: &str) -> Parsed<'_, &str> {
     }
     let (word, rest) = input.split_at(length);
     Ok((rest, word))
+}
+
+/// Looks at eight bytes at once, as a word's end is a branch that no processor predicts.
+#[inline]
+fn length_to_blank(bytes: &[u8]) -> usize {
+    const EACH: u64 = u64::from_le_bytes([1; 8]);
+    let (chunks, rest) = bytes.as_chunks();
+    for (at, chunk) in chunks.iter().map(|&chunk| u64::from_le_bytes(chunk)).enumerate() {
+        // The lowest byte that borrows, and so gains its top bit, is the first blank.
+        let blanks = chunk.wrapping_sub(EACH * u64::from(b'!')) & !chunk & (EACH << 7);
+        if blanks != 0 {
+            return 8 * at + blanks.trailing_zeros() as usize / 8;
+        }
+    }
+    8 * chunks.len() + rest.iter().take_while(|&&byte| byte > b' ').count()
 }
 
 fn quoted_length(bytes: &[u8]) -> Option<usize> {
@@ -361,4 +376,19 @@ fn ends_word(rest: &str) -> bool {
 fn capitals(word: &str) -> Cow<'_, str> {
     let has_lowercase = word.bytes().any(|byte| byte.is_ascii_lowercase());
     if has_lowercase { word.to_ascii_uppercase().into() } else { word.into() }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_word_of_any_length_ends_at_its_first_blank() {
+        for letters in 1..20 {
+            let wanted: String = "!µ~".chars().cycle().take(letters).collect();
+            for rest in ["", " ", "\n! and more words", "\0\t"] {
+                assert_eq!(word(&format!("{wanted}{rest}")).unwrap(), (rest, &wanted[..]));
+            }
+        }
+    }
 }

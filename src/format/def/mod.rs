@@ -66,7 +66,7 @@ impl<'a> Content<'a> {
     /// `NETS` is about half of a DEF, so it is read beside the rest, from the line that seems to open
     /// it. That reading counts only if the rest leads up to the same word.
     fn read(&mut self, text: &'a str) -> Step<()> {
-        let guess = memchr::memmem::rfind(text.as_bytes(), b"\nNETS ").map(|at| at + 1);
+        let guess = memchr::memmem::find(text.as_bytes(), b"\nNETS ").map(|at| at + 1);
         let tokens = &mut Tokens::new(text);
         let (before, nets) =
             rayon::join(|| self.read_until(guess, tokens), || Self::read_nets_at(text, guess?));
