@@ -12,6 +12,7 @@ mod wires;
 use rustc_hash::FxHashMap;
 
 use self::instances::InstanceIndex;
+use self::netlist::NetNames;
 use super::model::Design;
 use super::technology::{Direction, Polarity, Technology};
 use crate::base::geometry::Rect;
@@ -30,28 +31,14 @@ pub fn link(def: &Def, lefs: &[&Lef], warnings: &mut Warnings) -> Result<Design>
         warnings.add("def-units", "the DEF has no UNITS; 100 to the micron are assumed");
         DEFAULT_UNITS
     });
-    let (tech, (patterns, instances)) = rayon::join(
-        || {
-            let mut tech = technology::build(lefs, units, warnings)?;
-            warn_of_wrong_counts(def, warnings);
-            let stack = wires::Stack::link(def, &mut tech);
-            limits::check_pins_and_vias(def, &tech).map(|()| (tech, stack))
-        },
-        || (limits::check_patterns(def), InstanceIndex::of(def)),
+    let ((cells, instances), (patterns, names)) = rayon::join(
+        || rayon::join(|| with_instances(def, lefs, units, warnings), || InstanceIndex::of(def)),
+        || (limits::check_patterns(def), NetNames::of(def)),
     );
-    let (tech, stack) = tech?;
+    let (mut design, stack) = cells?;
     patterns?;
-    let mut design = Design {
-        name: def.name.to_owned(),
-        divider: def.divider.unwrap_or('/'),
-        bus_brackets: def.bus_brackets.unwrap_or(['[', ']']),
-        tech,
-        ..Design::default()
-    };
-    // Unknown masters are told of first: they name the missing LEF best.
-    instances::link(def, &mut design)?;
-    let (instances, stack) = (instances?, stack?);
-    let supplies = netlist::link(def, lefs, &instances, &stack, &mut design, warnings)?;
+    let instances = instances?;
+    let supplies = netlist::link(def, lefs, &instances, &names, &stack, &mut design, warnings)?;
     design.wires = stack.wires(def, &design.tech, &supplies)?;
     floorplan::link(def, &instances, &stack, &mut design, warnings)?;
     design.rows = rows::link(def, lefs, &design, warnings)?;
@@ -63,6 +50,29 @@ pub fn link(def: &Def, lefs: &[&Lef], warnings: &mut Warnings) -> Result<Design>
 pub fn technology(lefs: &[&Lef]) -> Result<Technology> {
     let units = lefs.iter().filter_map(|lef| lef.dbu_per_micron).max().unwrap_or(DEFAULT_UNITS);
     technology::build(lefs, units, &mut Warnings::default())
+}
+
+/// The design as far as its technology and instances.
+fn with_instances(
+    def: &Def,
+    lefs: &[&Lef],
+    units: i64,
+    warnings: &mut Warnings,
+) -> Result<(Design, wires::Stack)> {
+    let mut tech = technology::build(lefs, units, warnings)?;
+    warn_of_wrong_counts(def, warnings);
+    let stack = wires::Stack::link(def, &mut tech);
+    limits::check_pins_and_vias(def, &tech)?;
+    let mut design = Design {
+        name: def.name.to_owned(),
+        divider: def.divider.unwrap_or('/'),
+        bus_brackets: def.bus_brackets.unwrap_or(['[', ']']),
+        tech,
+        ..Design::default()
+    };
+    // Unknown masters are told of first: they name the missing LEF best.
+    instances::link(def, &mut design)?;
+    Ok((design, stack?))
 }
 
 fn warn_of_wrong_counts(def: &Def, warnings: &mut Warnings) {

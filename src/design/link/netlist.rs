@@ -11,7 +11,9 @@ use super::wires::Stack;
 use super::{direction, polarity, polarity_by_name};
 use crate::base::ids::{Id, IdVec};
 use crate::base::message::{Error, Result, Warnings, some_of};
-use crate::design::model::{Binding, Design, Net, Port, PortId, Supply, SupplyId, Terminal};
+use crate::design::model::{
+    Binding, Design, InstanceId, Net, NetId, Port, PortId, Supply, SupplyId, Terminal,
+};
 use crate::design::technology::{Direction, MasterId, PinId, Polarity};
 use crate::format::def::{self, Connection, Def};
 use crate::format::lef::Lef;
@@ -22,6 +24,7 @@ pub fn link(
     def: &Def,
     lefs: &[&Lef],
     instances: &InstanceIndex,
+    names: &NetNames,
     stack: &Stack,
     design: &mut Design,
     warnings: &mut Warnings,
@@ -29,22 +32,20 @@ pub fn link(
     design.ports =
         def.pins.iter().map(|pin| port(def, pin, stack, design)).collect::<Result<_>>()?;
     let resolver = Resolver::new(def, lefs, instances, design);
-    let (names, (claims, connections)) = rayon::join(
-        || NetNames::of(def),
-        || rayon::join(|| resolver.resolve(&def.special_nets), || resolver.resolve(&def.nets)),
-    );
+    let (claims, connections) =
+        rayon::join(|| resolver.resolve(&def.special_nets), || resolver.resolve(&def.nets));
     let (claims, connections) = (claims?, connections?);
     let bound = vec![Binding::Open; names.numbers.len()];
     let mut binder = Binder { design, bound, contested: Vec::new() };
     let (special_names, signal_names) = names.of_statements.split_at(def.special_nets.len());
     let mut supplies = Vec::new();
-    for ((net, &name), terminals) in def.special_nets.iter().zip(special_names).zip(claims) {
-        supplies.push(binder.add_supply(net, name, &terminals));
+    for ((net, &name), resolved) in def.special_nets.iter().zip(special_names).zip(claims) {
+        supplies.push(binder.add_supply(net, name, &resolved.terminals));
     }
-    for ((net, &name), terminals) in def.nets.iter().zip(signal_names).zip(connections) {
-        binder.add_net(net, name, terminals, warnings);
+    for ((net, &name), resolved) in def.nets.iter().zip(signal_names).zip(connections) {
+        binder.add_net(net, name, resolved, warnings);
     }
-    binder.bind_ports(def, &names);
+    binder.bind_ports(def, names);
     binder.settle_contests(warnings);
     Ok(supplies)
 }
@@ -74,6 +75,8 @@ struct Resolver<'a> {
     def: &'a Def<'a>,
     instances: &'a InstanceIndex<'a>,
     design: &'a Design,
+    /// By connection. A loop that does nothing else waits for several cache misses at once.
+    connected: Vec<Option<InstanceId>>,
     /// Apart from the instances, so that it stays in the cache.
     master_of: Vec<MasterId>,
     pins: IdVec<MasterId, FxHashMap<&'a str, PinId>>,
@@ -89,6 +92,7 @@ impl<'a> Resolver<'a> {
             def,
             instances,
             design,
+            connected: def.connections.par_iter().map(|to| instances.get(to.component)).collect(),
             master_of: design.instances.iter().map(|instance| instance.master).collect(),
             pins: pins.collect(),
             ports: design.ports.entries().map(|(id, port)| (&port.name[..], id)).collect(),
@@ -96,10 +100,15 @@ impl<'a> Resolver<'a> {
         }
     }
 
-    fn resolve(&self, nets: &[def::Net]) -> Result<Vec<Vec<Terminal>>> {
-        let found: Vec<_> = nets.par_iter().map(|net| self.terminals(net)).collect();
+    /// Each statement as a net of its own.
+    fn resolve(&self, nets: &[def::Net]) -> Result<Vec<Net>> {
+        let resolve = |net: &def::Net| {
+            let (name, routed) = (net.name.to_owned(), !net.wiring.is_empty());
+            self.terminals(net).map(|terminals| Net { name, terminals, routed })
+        };
+        let found: Vec<_> = nets.par_iter().map(resolve).collect();
         let explain = |at: usize| self.explain(&self.def.connections[at]);
-        found.into_iter().map(|terminals| terminals.map_err(explain)).collect()
+        found.into_iter().map(|net| net.map_err(explain)).collect()
     }
 
     /// Fails with the index of a connection: a message is costly, and only the first is wanted.
@@ -109,7 +118,7 @@ impl<'a> Resolver<'a> {
             let connection = &self.def.connections[at];
             if connection.is_port() {
                 terminals.extend(self.ports.get(connection.pin).map(|&port| Terminal::Port(port)));
-            } else if let Some(instance) = self.instances.get(connection.component) {
+            } else if let Some(instance) = self.connected[at] {
                 let pin = self.pin(self.master_of[instance.index()], connection.pin).ok_or(at)?;
                 terminals.push(Terminal::Pin(instance, pin));
             } else if connection.component.contains('*') {
@@ -161,14 +170,14 @@ impl<'a> Resolver<'a> {
 }
 
 /// A number for each name of a net: several statements may share one.
-struct NetNames<'a> {
+pub struct NetNames<'a> {
     numbers: FxHashMap<&'a str, usize>,
     /// Of the special nets, then of the others.
     of_statements: Vec<usize>,
 }
 
 impl<'a> NetNames<'a> {
-    fn of(def: &Def<'a>) -> Self {
+    pub fn of(def: &Def<'a>) -> Self {
         let mut numbers = FxHashMap::with_capacity_and_hasher(def.nets.len(), Default::default());
         let number = |net: &def::Net<'a>| {
             let next = numbers.len();
@@ -204,41 +213,32 @@ impl Binder<'_> {
         id
     }
 
-    fn add_net(
-        &mut self,
-        net: &def::Net,
-        name: usize,
-        mut terminals: Vec<Terminal>,
-        warnings: &mut Warnings,
-    ) {
+    fn add_net(&mut self, net: &def::Net, name: usize, mut resolved: Net, warnings: &mut Warnings) {
         let known = self.bound[name];
         let is_supply = match known {
             Binding::Supply(id) if self.design.supplies[id].polarity.is_some() => true,
             Binding::Net(_) => false,
-            _ => net.usage.and_then(polarity).is_some() && self.polarity_of(&terminals).is_some(),
+            _ => {
+                net.usage.and_then(polarity).is_some()
+                    && self.polarity_of(&resolved.terminals).is_some()
+            }
         };
         if is_supply {
-            if !net.wiring.is_empty() {
+            if resolved.routed {
                 let message = format!("the wiring that NETS gives supply {} is ignored", net.name);
                 warnings.add("supply-routed", message);
             }
-            self.add_supply(net, name, &terminals);
+            self.add_supply(net, name, &resolved.terminals);
             return;
         }
-        let id = if let Binding::Net(id) = known {
-            id
-        } else {
-            let new = Net { name: net.name.to_owned(), terminals: Vec::new(), routed: false };
-            self.design.nets.push(new)
-        };
+        let id = known.net().unwrap_or(NetId::new(self.design.nets.len()));
         self.bound[name] = Binding::Net(id);
-        terminals.retain(|&terminal| self.bind(terminal, Binding::Net(id)));
-        let linked = &mut self.design.nets[id];
-        linked.routed |= !net.wiring.is_empty();
-        if linked.terminals.is_empty() {
-            linked.terminals = terminals;
+        resolved.terminals.retain(|&terminal| self.bind(terminal, Binding::Net(id)));
+        if let Some(earlier) = self.design.nets.get_mut(id.index()) {
+            earlier.routed |= resolved.routed;
+            earlier.terminals.extend(resolved.terminals);
         } else {
-            linked.terminals.extend(terminals);
+            self.design.nets.push(resolved);
         }
     }
 
