@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use rayon::prelude::*;
+
 use crate::format::def::{Def, SECTIONS};
 
 /// Every `part` is a slice of the DEF's text. New text breaks its lines with `\n`.
@@ -37,6 +39,11 @@ impl<'a> Editor<'a> {
 
     pub fn replace(&mut self, part: &str, text: String) {
         self.splices.push((self.range(part), text));
+    }
+
+    pub fn replace_all(&mut self, changes: impl ParallelIterator<Item = (&'a str, String)>) {
+        let splices = changes.map(|(part, text)| (self.range(part), text)).collect_vec_list();
+        self.splices.extend(splices.into_iter().flatten());
     }
 
     pub fn insert(&mut self, offset: usize, text: String) {

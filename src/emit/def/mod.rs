@@ -9,6 +9,7 @@ mod phrases;
 mod supplies;
 mod wiring;
 
+use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::editor::Editor;
@@ -63,13 +64,10 @@ fn edit_vias(editor: &mut Editor, design: &Design, edits: &Edits) {
 
 fn edit_components(editor: &mut Editor, edits: &Edits) {
     let def = editor.def;
-    for &(instance, to) in &edits.moves {
-        if let Some((from, text)) = def.components[instance.index()].place
-            && from != to
-        {
-            editor.replace(text, phrases::place(to));
-        }
-    }
+    editor.replace_all(edits.moves.par_iter().filter_map(|&(instance, to)| {
+        let (from, text) = def.components[instance.index()].place?;
+        (from != to).then(|| (text, phrases::place(to)))
+    }));
     let mut removed = FxHashSet::default();
     for component in edits.removed_instances.iter().map(|id| &def.components[id.index()]) {
         if removed.insert(component.name) {
