@@ -31,10 +31,10 @@ pub fn compare(
         let bare = workshop.bare_model()?;
         progress.stage("simulate");
         let setting = workshop.setting(&bare);
-        let problem = Problem::new(&setting, context.sampling(&bare.evaluator).set(Stream::Sizing));
-        let ideal_width_um = ideal::width_um(&problem);
+        let sizing_set = setting.sampling.set(Stream::Sizing);
+        let ideal_width_um = ideal::width_um(&Problem::new(&setting, sizing_set));
         let reports = METHODS.iter().map(|method| {
-            let mut report = match sign_off(workshop, problem.clone(), method, &warnings) {
+            let mut report = match sign_off(workshop, &setting, method, &warnings) {
                 Ok(result) => result.report,
                 // One method that cannot be laid out is a result, not the end of the comparison.
                 Err(error) => Report {

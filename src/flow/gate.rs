@@ -10,8 +10,7 @@ use super::workshop::Workshop;
 use crate::base::message::{Error, Result, Warnings};
 use crate::design::model::Design;
 use crate::emit;
-use crate::method::{self, problem::Problem};
-use crate::network::sample::Stream;
+use crate::method;
 
 pub fn insert(
     job: &Job,
@@ -27,10 +26,8 @@ pub fn insert(
     let context = Context::new(job, libraries, settings, progress, &mut warnings)?;
     Workshop::open(&context, warnings, |workshop, warnings| {
         let bare = workshop.bare_model()?;
-        progress.stage("simulate");
         let setting = workshop.setting(&bare);
-        let problem = Problem::new(&setting, context.sampling(&bare.evaluator).set(Stream::Sizing));
-        outcome(workshop, &bare.design, sign_off(workshop, problem, method, &warnings)?)
+        outcome(workshop, &bare.design, sign_off(workshop, &setting, method, &warnings)?)
     })
 }
 

@@ -7,7 +7,7 @@ use super::progress::Progress;
 use super::settings::Settings;
 use crate::base::geometry::Point;
 use crate::base::message::{Error, Result, Warnings};
-use crate::current::CurrentModel;
+use crate::current::{CurrentModel, CycleId};
 use crate::design::gated::Gated;
 use crate::design::grid::PowerGrid;
 use crate::design::model::Design;
@@ -38,7 +38,7 @@ pub fn analyze(
 
 pub fn measure(context: &Context, design: Design, warnings: &mut Warnings) -> Result<Measurement> {
     let network = Unmeasured::of(context, design, warnings)?;
-    let sample = network.report_sample(context);
+    let sample = network.sample(context.sampling(&network.model.evaluator).set(Stream::Report));
     Ok(network.with(sample))
 }
 
@@ -73,9 +73,8 @@ impl Unmeasured {
         Ok(Self { model, circuit, gated, cells, feeders })
     }
 
-    pub fn report_sample(&self, context: &Context) -> Sample {
-        let evaluator = &self.model.evaluator;
-        Sample::run(evaluator, &self.circuit, context.sampling(evaluator).set(Stream::Report))
+    pub fn sample(&self, cycles: Vec<CycleId>) -> Sample {
+        Sample::run(&self.model.evaluator, &self.circuit, cycles)
     }
 
     pub fn with(self, sample: Sample) -> Measurement {

@@ -6,6 +6,7 @@ pub mod compare;
 pub mod context;
 pub mod demo;
 pub mod differences;
+mod draft;
 pub mod gate;
 pub mod golden;
 pub mod hooks;

@@ -1,25 +1,17 @@
 //! Fits, lays out and measures until a layout holds the limits on cycles that sizing has not seen.
 //!
 //! An optimizer learns the cycles that it is shown, and switches push cells onto other rails and
-//! paths. So when a layout fails, sizing goes on from its placement, with the cycles that broke it.
+//! paths. So the first layout is only a sketch. Sizing goes on from its placement and from fresh
+//! cycles, and does so again whenever a layout fails.
 
+use super::draft::{Draft, Drafter};
 use super::measure::Unmeasured;
-use super::sleep;
-use super::workshop::{Layout, Workshop};
+use super::workshop::Layout;
 use crate::base::message::{Result, Warnings};
-use crate::current::CycleId;
-use crate::method::fit::{Fitted, within_room};
-use crate::method::learn::TOLERATED;
-use crate::method::options::MethodOptions;
 use crate::method::problem::{Problem, Setting};
-use crate::method::sizes::Bank;
-use crate::method::{Method, Proposal};
 use crate::network::limits::Usage;
 use crate::network::measurement::{Measurement, Model};
 use crate::network::sample::{Sample, Sampling, Stream};
-
-const MOST_ROUNDS: u32 = 12;
-const ROOM_AFTER_OVERFLOW: f64 = 0.8;
 
 /// The last layout, measured.
 pub struct Final {
@@ -33,49 +25,24 @@ pub struct Final {
     pub unseen_cycles: u32,
 }
 
-pub fn run(
-    workshop: &Workshop,
-    mut problem: Problem,
-    method: &Method,
-    proposal: &mut Proposal,
-    warnings: &Warnings,
-) -> Result<Final> {
-    let (context, bare) = (workshop.context, problem.setting);
-    let sampling = context.sampling(problem.evaluator);
-    let mut drafter = Drafter {
-        workshop,
-        method,
-        options: context.settings.method_options(),
-        warnings,
-        proposal,
-        last_banks: Vec::new(),
-        done: 0,
-    };
-    let mut sets = Sets { sampling, taken: 0, report_is_unseen: sampling.has_fresh };
-    // A first layout mostly fails. Its first set is kept whole then, to be the next sizing set.
-    let mut rehearses = sampling.has_fresh && !problem.has_ample_margin();
-    let mut draft = drafter.draft(&mut problem)?;
-    let mut lessons = problem.into_lessons();
+pub fn run(mut drafter: Drafter, problem: Problem) -> Result<Final> {
+    let (bare, sampling) = (problem.setting, problem.sampling);
+    let mut sets = Sets::new(sampling, problem.cycles.len() as u32);
+    let (context, taps) = (drafter.workshop.context, bare.wiring.taps.len());
+    let mut draft = drafter.draft(problem, None)?.extract(context, taps)?;
     loop {
-        let Unmeasured { model: Model { design, evaluator, .. }, circuit, .. } = &draft.network;
-        let setting = Setting { timed: design, evaluator, ..bare.clone() };
-        let rehearsal = (std::mem::take(&mut rehearses) && draft.can_improve)
-            .then(|| Problem::resume(&setting, lessons.with_cycles(sets.fresh())));
-        let mut samples: Vec<_> = rehearsal.iter().map(|next| next.sample(circuit)).collect();
-        while samples.len() < sets.fresh_wanted() {
-            samples.push(Sample::run(evaluator, circuit, sets.fresh()));
-        }
-        if worst(&samples).holds() || !draft.can_improve {
-            let unseen = samples.len() as u32 + u32::from(sets.report_is_unseen);
-            samples.push(draft.network.report_sample(context));
-            sets.report_is_unseen = false;
-            let usage = worst(&samples);
-            if (usage.holds() || !draft.can_improve)
-                && let Some(sample) = samples.pop()
+        let is_sketch = draft.sized.round == 1 && draft.can_improve;
+        let mut samples = sets.fresh(&draft.network, is_sketch);
+        let is_last = |samples: &[Sample]| Sample::worst(samples).holds() || !draft.can_improve;
+        if !is_sketch && is_last(&samples) {
+            let unseen_cycles = sets.unseen_cycles(&samples);
+            samples.push(sets.report(&draft.network));
+            let usage = Sample::worst(&samples);
+            if is_last(&samples)
+                && let Some(report) = samples.pop()
             {
-                drop(rehearsal);
-                let Draft { layout, network, warnings, sized_cycles, .. } = draft;
-                let (measured, unseen_cycles) = (network.with(sample), unseen * sampling.cycles);
+                let Draft { layout, network, warnings, .. } = draft;
+                let (measured, sized_cycles) = (network.with(report), sets.learnt_cycles);
                 return Ok(Final {
                     layout,
                     measured,
@@ -86,90 +53,56 @@ pub fn run(
                 });
             }
         }
-        context.progress.stage("simulate");
-        let mut problem = rehearsal.unwrap_or_else(|| Problem::resume(&setting, lessons));
-        problem.learn(&drafter.last_banks, &samples);
-        drop(samples);
-        let next = drafter.draft(&mut problem)?;
-        lessons = problem.into_lessons();
-        draft = next;
+        context.progress.stage("size");
+        sets.learn(&samples);
+        let Model { design, evaluator, .. } = &draft.network.model;
+        let setting = Setting { timed: design, evaluator, ..bare.clone() };
+        let problem = Problem::after(&setting, draft.sized.clone(), samples);
+        let next = drafter.draft(problem, Some(&draft.layout.edits))?;
+        // Two models at once would be the peak of the run's memory.
+        drop(draft);
+        draft = next.extract(context, taps)?;
     }
 }
 
-fn worst(samples: &[Sample]) -> Usage {
-    let usages = samples.iter().map(|sample| sample.verdict.usage);
-    usages.fold(Usage::default(), |worst, usage| worst.with(usage, f64::max))
-}
-
-/// Hands out the sets that a layout must pass.
+/// Runs the sets that a layout must pass, and counts those that sizing has seen.
 struct Sets {
     sampling: Sampling,
     taken: u32,
-    /// The report's own set counts as fresh until a layout has failed on it.
+    /// The report's own set counts as fresh until sizing learns from it.
     report_is_unseen: bool,
+    learnt_cycles: u32,
 }
 
 impl Sets {
-    fn fresh_wanted(&self) -> usize {
-        self.sampling.signoff_sets.saturating_sub(u32::from(self.report_is_unseen)) as usize
+    fn new(sampling: Sampling, learnt_cycles: u32) -> Self {
+        Self { sampling, taken: 0, report_is_unseen: sampling.has_fresh, learnt_cycles }
     }
 
-    fn fresh(&mut self) -> Vec<CycleId> {
-        self.taken += 1;
-        self.sampling.set(Stream::Fresh(self.taken - 1))
+    /// Those that sign-off needs beside the report's. A sketch will not be reported, so it has one
+    /// in place of that.
+    fn fresh(&mut self, network: &Unmeasured, is_sketch: bool) -> Vec<Sample> {
+        let sets = self.sampling.signoff_sets;
+        let count = if is_sketch { sets.max(1) } else { sets - u32::from(self.report_is_unseen) };
+        let rounds = self.taken..self.taken + count;
+        self.taken += count;
+        rounds.map(|round| network.sample(self.sampling.set(Stream::Fresh(round)))).collect()
     }
-}
 
-/// One layout, with its network.
-struct Draft {
-    layout: Layout,
-    network: Unmeasured,
-    warnings: Warnings,
-    sized_cycles: u32,
-    /// Whether another round could do better.
-    can_improve: bool,
-}
+    fn report(&self, network: &Unmeasured) -> Sample {
+        network.sample(self.sampling.set(Stream::Report))
+    }
 
-struct Drafter<'a> {
-    workshop: &'a Workshop<'a>,
-    method: &'a Method,
-    options: MethodOptions,
-    warnings: &'a Warnings,
-    proposal: &'a mut Proposal,
-    last_banks: Vec<Bank>,
-    done: u32,
-}
+    /// Of `fresh` and the report's set.
+    fn unseen_cycles(&self, fresh: &[Sample]) -> u32 {
+        (fresh.len() as u32 + u32::from(self.report_is_unseen)) * self.sampling.cycles
+    }
 
-impl Drafter<'_> {
-    fn draft(&mut self, problem: &mut Problem) -> Result<Draft> {
-        let context = self.workshop.context;
-        context.progress.stage("size");
-        let (banks, can_hold) = if self.options.fit {
-            let Fitted { banks, usage } = (self.method.fit)(problem, &self.options, self.proposal);
-            (banks, usage <= TOLERATED)
-        } else {
-            let wishes = &self.proposal.wishes;
-            (problem.sizes.round(wishes, within_room(problem, wishes, 1.0)), false)
-        };
-        self.done += 1;
-        let can_retry = self.done < MOST_ROUNDS && banks != self.last_banks;
-        self.last_banks.clone_from(&banks);
-
-        let (plan, control) = sleep::plan(context, problem, &banks)?;
-        let (mut warnings, setting) = (self.warnings.clone(), Some(problem.setting));
-        let (layout, design) = match self.workshop.lay_out(&plan, &control, setting, &mut warnings)
-        {
-            // Free sites can be too scattered to use. A layout that misses a limit tells more than none.
-            Err(error) if ["too-full", "no-room"].contains(&error.code) && can_retry => {
-                problem.room = ROOM_AFTER_OVERFLOW * problem.sizes.area(&banks);
-                return self.draft(problem);
-            }
-            result => result?,
-        };
-        let network = Unmeasured::of(context, design, &mut warnings)?;
-        let has_same_taps = network.model.evaluator.taps.len() == problem.wiring.taps.len();
-        let (sized_cycles, can_improve) =
-            (problem.cycles.len() as u32, can_hold && can_retry && has_same_taps);
-        Ok(Draft { layout, network, warnings, sized_cycles, can_improve })
+    fn learn(&mut self, samples: &[Sample]) {
+        let report = self.sampling.set(Stream::Report);
+        for sample in samples {
+            let is_new = sample.cycles != report || std::mem::take(&mut self.report_is_unseen);
+            self.learnt_cycles += u32::from(is_new) * self.sampling.cycles;
+        }
     }
 }

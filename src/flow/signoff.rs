@@ -2,14 +2,15 @@
 
 use rayon::prelude::*;
 
+use super::draft::Drafter;
 use super::measure;
 use super::rounds::{self, Final};
 use super::workshop::{Layout, Workshop};
 use crate::base::message::{Result, Warnings};
 use crate::emit::report::{Clusters, Report};
-use crate::method::learn::TOLERATED;
-use crate::method::problem::Problem;
-use crate::method::{Method, Proposal, rivals};
+use crate::method::margin::TOLERATED;
+use crate::method::problem::{Problem, Setting};
+use crate::method::{Method, Proposal, pose, rivals};
 use crate::network::evaluator::Evaluator;
 use crate::network::measurement::Measurement;
 use crate::verify::{self, Fault};
@@ -26,17 +27,23 @@ pub struct SignedOff {
 
 pub fn sign_off(
     workshop: &Workshop,
-    problem: Problem,
+    setting: &Setting,
     method: &Method,
     warnings: &Warnings,
 ) -> Result<SignedOff> {
+    workshop.context.progress.stage("simulate");
+    let options = workshop.context.settings.method_options();
+    let problem = pose(method, setting, &options);
     let rivals = rivals(method, &problem);
-    if rivals.is_empty() || !workshop.context.settings.method_options().fit {
+    if rivals.is_empty() || !options.fit {
         return sign_off_alone(workshop, problem, method, warnings);
     }
-    let sign_off = |method| sign_off_alone(workshop, problem.clone(), method, warnings);
-    let (own, others): (_, Vec<_>) =
-        rayon::join(|| sign_off(method), || rivals.par_iter().map(sign_off).collect());
+    let of_rival =
+        |rival| sign_off_alone(workshop, pose(rival, setting, &options), rival, warnings);
+    let (own, others): (_, Vec<_>) = rayon::join(
+        || sign_off_alone(workshop, problem, method, warnings),
+        || rivals.par_iter().map(of_rival).collect(),
+    );
     let rank = |SignedOff { report, .. }: &SignedOff| {
         (!report.met, report.sampling.signoff_cycles == 0, report.switches.width_um)
     };
@@ -64,7 +71,7 @@ fn sign_off_alone(
     problem.allow_for_spread(&proposal.wishes);
     let bare = problem.setting;
     let Final { layout, measured, mut warnings, usage, sized_cycles, unseen_cycles } =
-        rounds::run(workshop, problem, method, &mut proposal, warnings)?;
+        rounds::run(Drafter { workshop, method, proposal: &mut proposal, warnings }, problem)?;
 
     context.progress.stage("check");
     warn_of_longer_wires(bare.evaluator, &measured, &mut warnings);

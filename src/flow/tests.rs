@@ -64,9 +64,9 @@ fn sensitivities_agree_with_finite_differences() {
                 Pressure::of(problem.evaluator, &trial.peaks, &problem.reference, Usage::both(0.1));
             (trial, pressure)
         };
-        let (trial, pressure) = look(circuit.clone());
         for mix in [Usage { bounce: 1.0, delay: 0.0 }, Usage { bounce: 0.0, delay: 1.0 }] {
-            let adjoint = problem.sensitivities(&trial, &pressure, mix);
+            let (trial, pressure) = look(circuit.clone());
+            let adjoint = problem.sensitivities(&trial, pressure, mix);
             let largest = adjoint.iter().copied().fold(0.0, f64::max);
             assert!(largest > 0.0);
             for (switch, per_ohm) in adjoint.iter().enumerate().step_by(3) {
@@ -134,7 +134,7 @@ fn the_problem_predicts_what_its_layout_measures() {
         let banks = fit::fit(problem, &even_wishes(problem, 1.0)).banks;
         let (plan, mut warnings) = (problem.sizes.plan(&banks), Warnings::default());
         let (_, design) = workshop
-            .lay_out(&plan, &Default::default(), Some(problem.setting), &mut warnings)
+            .lay_out(&plan, &Default::default(), Default::default(), &mut warnings)
             .unwrap();
         let measured =
             measure(workshop.context, design, &mut warnings).unwrap().sample.verdict.usage;

@@ -14,7 +14,7 @@ use crate::emit;
 use crate::format::def::{self, Def};
 use crate::format::source::Source;
 use crate::layout::legalize::{fixed_overlap, free_spans};
-use crate::layout::{self, Prepared, Scheme};
+use crate::layout::{self, Guidance, Prepared, Scheme};
 use crate::method::plan::Plan;
 use crate::method::problem::Setting;
 use crate::method::sizes::Sizes;
@@ -88,7 +88,7 @@ impl<'a> Workshop<'a> {
         &self,
         plan: &Plan,
         control: &ControlStyle,
-        bare: Option<&Setting>,
+        guidance: Guidance,
         warnings: &mut Warnings,
     ) -> Result<(Layout, Design)> {
         self.context.progress.stage("lay out");
@@ -98,7 +98,7 @@ impl<'a> Workshop<'a> {
             &self.family,
             plan,
             control,
-            bare,
+            guidance,
             warnings,
         )?;
         self.context.progress.stage("read back");
@@ -113,7 +113,7 @@ impl<'a> Workshop<'a> {
         let (_, design) = self.lay_out(
             &Plan::default(),
             &ControlStyle::default(),
-            None,
+            Guidance::default(),
             &mut Warnings::default(),
         )?;
         let grid = PowerGrid::of(&design);
@@ -147,6 +147,7 @@ impl<'a> Workshop<'a> {
             timed: design,
             wiring,
             sizes,
+            sampling: self.context.sampling(evaluator),
             spare_area,
         }
     }

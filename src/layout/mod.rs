@@ -31,7 +31,7 @@ mod wires;
 pub use self::bind::reconnect;
 pub use self::plain_grid::draw_grid;
 pub use self::prepare::prepare;
-pub use self::realize::realize;
+pub use self::realize::{Guidance, realize};
 pub use self::scheme::Scheme;
 pub use self::undo::undo;
 

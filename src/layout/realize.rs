@@ -20,16 +20,24 @@ use crate::method::plan::Plan;
 use crate::method::problem::Setting;
 use crate::network::feed::Room;
 
+/// What is known of a design beside its plan.
+#[derive(Clone, Copy, Default)]
+pub struct Guidance<'a> {
+    /// The design timed with no switches. It tells which cells had better not move.
+    pub bare: Option<&'a Setting<'a>>,
+    /// The layout of a plan like this one, whose placement is kept as far as it can be.
+    pub earlier: Option<&'a Edits>,
+}
+
 /// `design` is the one that was prepared. An empty plan gives it rewired and legalized. The edits
 /// include `prepared.edits`, and their new instances are in the order of the plan, switches first.
-/// `bare`, the design timed with no switches, tells which cells had better not move.
 pub fn realize(
     design: &Design,
     prepared: &Prepared,
     family: &SwitchFamily,
     plan: &Plan,
     style: &ControlStyle,
-    bare: Option<&Setting>,
+    Guidance { bare, earlier }: Guidance,
     warnings: &mut Warnings,
 ) -> Result<Edits> {
     let wiring = &prepared.wiring;
@@ -56,8 +64,13 @@ pub fn realize(
     let make_room = || {
         let weights = &bare.map_or(Vec::new(), |bare| urgency::weights(design, bare, &outlines));
         let meets_one_net = |outline| binder.is_consistent(outline);
-        let request =
-            Request { obstacles: &outlines, tall_may_stand: Some(&meets_one_net), weights };
+        let earlier = earlier.map(|edits| &edits.moves[..]);
+        let request = Request {
+            obstacles: &outlines,
+            tall_may_stand: Some(&meets_one_net),
+            weights,
+            earlier,
+        };
         legalize(&fence::around_gated_part(design, wiring), &request)
     };
     let (legalized, wired) = rayon::join(make_room, wire);

@@ -53,7 +53,8 @@ fn propose(problem: &Problem, _: &MethodOptions) -> Result<Proposal> {
 fn fit(problem: &Problem, _: &MethodOptions, proposal: &mut Proposal) -> Fitted {
     let banks = problem.sizes.round(&proposal.wishes, 1.0);
     let usage = problem.usage_or_failure(&banks).worst();
-    if usage <= 1.0 && problem.has_room_for(&banks) {
+    let is_after_sketch = problem.last.as_ref().is_some_and(|last| last.round == 1);
+    if usage <= 1.0 && problem.has_room_for(&banks) && !is_after_sketch {
         return Fitted { banks, usage };
     }
     let fitted = best(problem);

@@ -51,5 +51,6 @@ fn peaks(problem: &Problem, volts: &[f32]) -> Peaks {
     Peaks {
         at_taps: vec![peak(volts); problem.evaluator.taps.len()],
         in_windows: windows.map(|window| peak(&volts[window.steps.clone()])).collect(),
+        by_lane: Vec::new(),
     }
 }

@@ -1,164 +1,139 @@
-//! Teaches a problem what unseen cycles do to its plan.
+//! Lets a few cycles stand for many.
+//!
+//! The cycles that press hardest on the limits are kept. Each of their peaks has a gain, which makes
+//! it the peak of all cycles for the switches at hand, and nearly so for switches like them.
 
-use rayon::prelude::*;
+use std::sync::Arc;
 
-use super::problem::{Problem, Setting};
-use super::sizes::{Bank, Wish};
-use crate::current::CycleId;
+use super::margin::{Evidence, Margin};
+use super::problem::{Last, Problem, Setting};
+use super::sizes::Wish;
 use crate::network::adjoint::cycles_by_weight;
-use crate::network::evaluator::Evaluator;
+use crate::network::evaluator::{Evaluator, Reference};
+use crate::network::lanes::LANES;
 use crate::network::limits::Usage;
 use crate::network::peaks::Peaks;
 use crate::network::pressure::Pressure;
 use crate::network::sample::Sample;
-use crate::network::spread::Gumbel;
+use crate::network::spread;
+use crate::network::transient::Transient;
 
-/// A few groups can overstate the spread by far. Beyond this, failures must show the need.
-const MOST_MARGIN: f64 = 0.08;
-/// Beyond this size a set has fewer cycles and more places, so each fresh one finds a rare peak
-/// somewhere new. Learning them one by one takes many rounds.
-const MANY_CELLS: f64 = 16_000.0;
-/// From this size margin covers them instead. That costs up to a quarter more width, which is not
-/// worth it while a round takes seconds.
-const SLOW_ROUNDS_CELLS: f64 = 100_000.0;
-/// The first margin, for each factor e beyond `MANY_CELLS`.
-const MARGIN_PER_VASTNESS: Usage = Usage { bounce: 0.04, delay: 0.015 };
-/// The most cycles learnt from one set.
-const OFFENDERS: usize = 4;
-const SOFTNESS: Usage = Usage::both(0.01);
-/// Asked for beyond what was missing, so that the next sets do not fail by a hair: this much, and
-/// this share of how far the worst set stood above the mean.
-const EXTRA_MARGIN: f64 = 0.01;
-const EXTRA_OF_SPREAD: f64 = 0.3;
-/// Offenders explain a failure only in hindsight, and the next sets have their own. So the excess
-/// becomes margin in any case, up to this much.
-const MOST_UNFORESEEN: f64 = 0.025;
-
-/// Unseen sets may pass a limit, but by this factor only once in so many.
-pub const TOLERATED: f64 = 1.1;
-const ONCE_IN: f64 = 100.0;
-
-/// What a problem has learnt, apart from the placement that it learnt it on.
-pub struct Lessons {
-    random: Vec<CycleId>,
-    offenders: Vec<CycleId>,
-    margin: Usage,
-    room: f64,
-}
-
-impl Lessons {
-    /// With other random cycles.
-    pub fn with_cycles(&self, random: Vec<CycleId>) -> Self {
-        Self { random, offenders: self.offenders.clone(), ..*self }
-    }
-}
+pub const FEWEST_KEPT: usize = 16;
+/// A small network keeps as many cycles as make this many taps times steps.
+const KEPT_WORK: usize = 6_000_000;
+/// A peak that the kept cycles all but miss tells too little to be scaled further.
+const MOST_GAIN: f32 = 8.0;
 
 impl<'a> Problem<'a> {
-    /// Whether a first layout is likely to pass.
-    pub fn has_ample_margin(&self) -> bool {
-        self.vastness() > 0.0
-    }
+    /// The problem on the placement of the `last` layout, which gave `samples`.
+    pub fn after(setting: &'a Setting<'a>, last: Last, samples: Vec<Sample>) -> Self {
+        let evaluator = setting.evaluator;
+        let (mut cycles, mut peaks, mut ungated) = (Vec::new(), Peaks::default(), Peaks::default());
+        for sample in &samples {
+            peaks.merge(&sample.peaks, cycles.len());
+            ungated.merge(&sample.reference.peaks, cycles.len());
+            cycles.extend(&sample.cycles);
+        }
+        let reference = evaluator.reference(ungated);
+        let pressure = broad_pressure(evaluator, &peaks, &reference);
+        let spread =
+            spread::of_peaks(evaluator, &peaks, &pressure, setting.sampling.cycles as usize);
+        let evidence = Evidence { samples: &samples, peaks: &peaks, reference: &reference, spread };
+        let margin = Margin::after(evaluator, setting.sampling, last.round, &evidence);
 
-    /// How far the design is beyond `MANY_CELLS`, as a natural logarithm; 0 where rounds are cheap.
-    fn vastness(&self) -> f64 {
-        let cells = self.evaluator.windows.len() as f64;
-        if cells > SLOW_ROUNDS_CELLS { (cells / MANY_CELLS).ln() } else { 0.0 }
-    }
-
-    pub fn into_lessons(mut self) -> Lessons {
-        let offenders = self.cycles.split_off(self.cycles.len() - self.offenders().len());
-        Lessons { random: self.cycles, offenders, margin: self.margin, room: self.room }
-    }
-
-    pub fn resume(setting: &'a Setting<'a>, lessons: Lessons) -> Self {
-        let Lessons { random, offenders, margin, room } = lessons;
-        let mut problem = Self { margin, room, ..Self::new(setting, random) };
-        problem.add_cycles(offenders);
+        let count = setting.affordable_cycles(KEPT_WORK).max(FEWEST_KEPT);
+        let kept = heaviest(setting, &peaks, &pressure, Sample::worst(&samples), count);
+        let (loads, network) = rayon::join(
+            || evaluator.loads(&kept.iter().map(|&at| cycles[at]).collect::<Vec<_>>()),
+            || evaluator.transient(&setting.circuit_of_banks(&last.banks)),
+        );
+        let mut problem = Self {
+            setting,
+            cycles: cycles[..setting.sampling.cycles as usize].to_vec(),
+            loads: loads.into_iter().map(Arc::new).collect(),
+            gains: Vec::new(),
+            reference,
+            margin,
+            room: last.room,
+            last: Some(last),
+        };
+        problem.calibrate(&network, &peaks);
         problem
     }
 
-    /// Widens the margin as far as the sizing cycles' own spread calls for. The spread is taken to
-    /// grow with the usage, so `wishes` need not be fitted yet.
-    pub fn allow_for_spread(&mut self, wishes: &[Wish]) {
-        if !self.knows_spread() {
-            return;
+    /// This problem with few cycles, true to it on `network`. With their peaks there.
+    pub fn narrowed(&self, network: &Transient) -> (Self, Peaks) {
+        let peaks = self.peaks(network);
+        let pressure = broad_pressure(self.evaluator, &peaks, &self.reference);
+        let mut narrow = Self { margin: self.margin_for(&peaks, &pressure), ..self.clone() };
+        if self.loads.len() <= FEWEST_KEPT {
+            return (narrow, peaks);
         }
-        let vastness = self.vastness();
-        self.margin =
-            self.margin.with(MARGIN_PER_VASTNESS, |margin, rate| margin + rate * vastness);
-        let evaluator = self.evaluator;
-        let by_group = self.peaks_by_group(&evaluator.transient(&self.circuit_of_wishes(wishes)));
-        self.margin = self.margin_for(&by_group);
+        let [usage, _] = narrow.margin.usage(self.evaluator, &peaks, &self.reference);
+        let kept = heaviest(self, &peaks, &pressure, usage, FEWEST_KEPT);
+        narrow.loads = kept.into_iter().map(|at| self.loads[at].clone()).collect();
+        let own = narrow.calibrate(network, &peaks);
+        (narrow, own)
     }
 
-    /// The margin that the spread of these peaks calls for, if that is more than the present one.
-    pub fn margin_for(&self, by_group: &[Peaks]) -> Usage {
-        if !self.knows_spread() || self.failed.is_some() {
+    /// Sets the margin that the sizing cycles' own spread calls for. The spread is taken to grow
+    /// with the usage, so `wishes` need not be fitted yet.
+    pub fn allow_for_spread(&mut self, wishes: &[Wish]) {
+        let network = self.evaluator.transient(&self.circuit_of_wishes(wishes));
+        if self.cycles.len() < self.sampling.cycles as usize {
+            // A sketch is not worth fitting on all its cycles.
+            *self = self.narrowed(&network).0;
+            return;
+        }
+        let peaks = self.peaks(&network);
+        let pressure = broad_pressure(self.evaluator, &peaks, &self.reference);
+        self.margin = self.margin_for(&peaks, &pressure);
+    }
+
+    fn margin_for(&self, peaks: &Peaks, pressure: &Pressure) -> Margin {
+        if !self.gains.is_empty() {
             return self.margin;
         }
-        let evaluator = self.evaluator;
-        let groups = by_group.par_iter().zip(&self.groups[..]);
-        let usages: Vec<_> =
-            groups.map(|(peaks, group)| evaluator.judge(peaks, &group.reference).usage).collect();
-        let rare = |of: fn(&Usage) -> f64| Gumbel::of_set(usages.iter().map(of)).once_in(ONCE_IN);
-        let rare = Usage { bounce: rare(|usage| usage.bounce), delay: rare(|usage| usage.delay) };
-        let whole = evaluator.judge(&Peaks::highest(by_group), &self.reference).usage;
-        let wanted =
-            rare.with(
-                whole,
-                |rare, whole| if rare > 0.0 { 1.0 - TOLERATED * whole / rare } else { 0.0 },
-            );
-        self.margin.with(wanted, |margin, wanted| margin.max(wanted.min(MOST_MARGIN)))
+        let spread = spread::of_peaks(self.evaluator, peaks, pressure, self.loads.len());
+        Margin::at_first(self.sampling, self.loads.len(), spread)
     }
 
-    /// `samples` were taken on the layout of `banks`. Their offenders join the sizing cycles,
-    /// and what those do not explain of the failure becomes margin.
-    pub fn learn(&mut self, banks: &[Bank], samples: &[Sample]) {
-        let failed = samples.iter().filter(|sample| !sample.verdict.usage.holds());
-        let mut cycles: Vec<_> =
-            failed.flat_map(|sample| offenders(self.evaluator, sample)).collect();
-        cycles.retain(|cycle| !self.cycles.contains(cycle));
-        self.add_cycles(cycles);
-        self.failed = Some(banks.to_vec());
-
-        let expected = self.try_banks(banks).usage;
-        let most_unforeseen = if self.vastness() > 0.0 { f64::INFINITY } else { MOST_UNFORESEEN };
-        let missing = |of: fn(Usage) -> f64| {
-            let seen = || samples.iter().map(|sample| of(sample.verdict.usage));
-            let (worst, mean) =
-                (seen().fold(f64::MIN, f64::max), seen().sum::<f64>() / samples.len() as f64);
-            let wanted = worst + EXTRA_MARGIN + EXTRA_OF_SPREAD * (worst - mean);
-            let unforeseen = if worst > 1.0 { (wanted - 1.0).min(most_unforeseen) } else { 0.0 };
-            (wanted - of(expected)).max(unforeseen)
-        };
-        let missing =
-            Usage { bounce: missing(|usage| usage.bounce), delay: missing(|usage| usage.delay) };
-        self.margin = self.with_margin(missing);
-    }
-
-    fn add_cycles(&mut self, cycles: Vec<CycleId>) {
-        if cycles.is_empty() {
-            return;
-        }
-        let evaluator = self.evaluator;
-        let loads = evaluator.loads(&cycles);
-        let ungated = evaluator.transient(&evaluator.taps.reference_circuit());
-        let mut peaks = self.reference.peaks.clone();
-        peaks.merge(
-            &evaluator.peaks(&ungated, &loads.iter().collect::<Vec<_>>()),
-            self.cycles.len(),
-        );
-        self.reference = evaluator.reference(peaks);
-        self.cycles.extend(cycles);
-        self.loads.extend(loads.into_iter().map(Into::into));
+    /// Sets the gains that make its peaks on `network` those of `all` cycles, and gives the peaks.
+    fn calibrate(&mut self, network: &Transient, all: &Peaks) -> Peaks {
+        let mut own = self.evaluator.peaks(network, &self.lent_loads());
+        let gain = |(all, own): (f32, f32)| (all / own.max(1e-9)).min(MOST_GAIN);
+        self.gains = all.volts().zip(own.volts()).map(gain).collect();
+        own.scale(&self.gains);
+        own
     }
 }
 
-/// The cycles of a sample that press hardest on the limits that it breaks.
-fn offenders(evaluator: &Evaluator, sample: &Sample) -> Vec<CycleId> {
-    let pressure = Pressure::of(evaluator, &sample.peaks, &sample.reference, SOFTNESS);
-    let broken = sample.verdict.usage.with(Usage::both(1.0), |used, limit| f64::from(used > limit));
-    let cycles = cycles_by_weight(&pressure.probes(evaluator, &sample.peaks, broken));
-    let heavy = cycles.iter().take(OFFENDERS).filter(|(_, weight)| *weight > 0.1 * cycles[0].1);
-    heavy.map(|&(cycle, _)| sample.cycles[cycle as usize]).collect()
+impl Setting<'_> {
+    /// The cycles, in whole batches, that take so many taps times steps.
+    pub fn affordable_cycles(&self, work: usize) -> usize {
+        work / (self.evaluator.taps.len() * self.evaluator.axis.steps * LANES) * LANES
+    }
+}
+
+/// Soft enough to take in every place that a fresh set could make the worst.
+fn broad_pressure(evaluator: &Evaluator, peaks: &Peaks, reference: &Reference) -> Pressure {
+    Pressure::of(evaluator, peaks, reference, Usage { bounce: 0.06, delay: 0.15 })
+}
+
+/// The positions of the `count` cycles that press hardest, the heaviest first.
+fn heaviest(
+    setting: &Setting,
+    peaks: &Peaks,
+    pressure: &Pressure,
+    usage: Usage,
+    count: usize,
+) -> Vec<usize> {
+    const SOFTNESS: f64 = 0.1;
+    let probes = pressure.probes(setting.evaluator, peaks, usage.nearness(SOFTNESS));
+    let mut kept: Vec<_> =
+        cycles_by_weight(&probes).iter().take(count).map(|&(at, _)| at as usize).collect();
+    if kept.is_empty() {
+        kept.push(0);
+    }
+    kept
 }

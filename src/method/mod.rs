@@ -10,6 +10,7 @@ pub mod fit;
 pub mod ideal;
 pub mod joint;
 pub mod learn;
+pub mod margin;
 pub mod options;
 pub mod plan;
 pub mod problem;
@@ -20,11 +21,12 @@ pub mod wiring;
 use self::cluster::Clustering;
 use self::fit::Fitted;
 use self::options::MethodOptions;
-use self::problem::Problem;
+use self::problem::{Problem, Setting};
 use self::sizes::Wish;
 use crate::base::message::Result;
 use crate::design::model::InstanceId;
 use crate::design::technology::Polarity;
+use crate::network::sample::Stream;
 
 /// Every method, the default first. The flags, `compare` and the help all read this list.
 pub const METHODS: &[Method] = &[
@@ -46,8 +48,8 @@ pub struct Method {
     pub name: &'static str,
     /// The method's own places and widths.
     pub propose: fn(&Problem, &MethodOptions) -> Result<Proposal>,
-    /// Real cells that just hold the limits. It runs again each time that sign-off teaches the
-    /// problem more cycles. For most methods it is [`scale_together`].
+    /// Real cells that just hold the limits. It runs again on what each layout teaches.
+    /// For most methods it is [`scale_together`].
     pub fit: fn(&Problem, &MethodOptions, &mut Proposal) -> Fitted,
 }
 
@@ -92,6 +94,20 @@ pub fn rivals(method: &Method, problem: &Problem) -> &'static [Method] {
         _ if has_one_size => &[array::METHOD],
         _ => &[],
     }
+}
+
+/// The problem that `method` starts from. `joint` refines its first layout, so where cycles are
+/// costly a part of a set is enough for that.
+pub fn pose<'a>(method: &Method, setting: &'a Setting<'a>, options: &MethodOptions) -> Problem<'a> {
+    const SKETCH_SHARE: usize = 4;
+    /// Taps times steps times cycles.
+    const SKETCH_WORK: usize = 30_000_000;
+    let mut cycles = setting.sampling.set(Stream::Sizing);
+    if method.name == joint::METHOD.name && options.fit && setting.sampling.has_fresh {
+        let share = (cycles.len() / SKETCH_SHARE).next_multiple_of(learn::FEWEST_KEPT);
+        cycles.truncate(share.max(setting.affordable_cycles(SKETCH_WORK)).max(learn::FEWEST_KEPT));
+    }
+    Problem::new(setting, cycles)
 }
 
 pub fn scale_together(problem: &Problem, _: &MethodOptions, proposal: &mut Proposal) -> Fitted {

@@ -1,10 +1,8 @@
 //! All that a method sees: the design, the places for switches, and the evaluator's word.
 
-use std::ops::Range;
 use std::sync::Arc;
 
-use rayon::prelude::*;
-
+use super::margin::Margin;
 use super::sizes::{Bank, Sizes, Wish};
 use super::wiring::{Spot, Wiring};
 use crate::base::ids::IdVec;
@@ -20,17 +18,13 @@ use crate::network::limits::Usage;
 use crate::network::load::Load;
 use crate::network::peaks::Peaks;
 use crate::network::pressure::Pressure;
-use crate::network::sample::Sample;
-use crate::network::spread;
+use crate::network::sample::Sampling;
 use crate::network::transient::Transient;
 
 /// The cycles that a likely failure is first tried on.
 const FIRST_LOOK: usize = 16;
 /// The cycles that stand for all in a sensitivity.
 const PROBED_CYCLES: usize = 32;
-/// The first margin: for unseen cycles, and for the cells that legalization will move.
-const MARGIN_IF_RANDOM: f64 = 0.02;
-const MARGIN_IF_FIXED: f64 = 0.005;
 
 /// Switches do not pack perfectly into the free sites beside a rail.
 const MOST_OF_A_RAIL: f64 = 0.7;
@@ -38,23 +32,28 @@ const MOST_OF_A_RAIL: f64 = 0.7;
 #[derive(Clone)]
 pub struct Problem<'a> {
     pub setting: &'a Setting<'a>,
-    /// The cycles that sizing sees, and their currents.
+    /// A set of cycles, for a method that studies their currents.
     pub cycles: Vec<CycleId>,
+    /// The currents that trials run: at first those of `cycles`, later the few that stand for all.
     pub loads: Vec<Arc<Load>>,
+    /// What [scales](Peaks::scale) the peaks of `loads` to those of all cycles seen.
+    pub gains: Vec<f32>,
     pub reference: Reference,
-    /// The first, random cycles in parts. Offenders come after them.
-    pub groups: Arc<[Group]>,
     /// What the final layout, on unseen cycles, is expected to use beyond what these cycles do.
-    pub margin: Usage,
+    pub margin: Margin,
     /// The square database units that switches may take. A layout that fails lowers it.
     pub room: f64,
-    /// The switches of the last layout, if it failed sign-off.
-    pub failed: Option<Vec<Bank>>,
+    pub last: Option<Last>,
 }
 
-pub struct Group {
-    pub cycles: Range<usize>,
-    pub reference: Reference,
+/// The layout before the one being sized.
+#[derive(Clone)]
+pub struct Last {
+    pub banks: Vec<Bank>,
+    /// Counted from 1. The first is a sketch, and later ones have failed sign-off.
+    pub round: u32,
+    /// As its problem had it.
+    pub room: f64,
 }
 
 /// What stays the same while cycles are learnt.
@@ -71,6 +70,7 @@ pub struct Setting<'a> {
     pub timed: &'a Design,
     pub wiring: Wiring<'a>,
     pub sizes: Sizes,
+    pub sampling: Sampling,
     /// In square database units.
     pub spare_area: f64,
 }
@@ -82,6 +82,8 @@ pub struct Trial {
     pub peaks: Peaks,
     /// With the margin: this is what must hold.
     pub usage: Usage,
+    /// The same, but for bounce that only a few places have.
+    pub soft: Usage,
 }
 
 impl<'a> std::ops::Deref for Problem<'a> {
@@ -99,49 +101,21 @@ impl<'a> Problem<'a> {
             || evaluator.loads(&cycles).into_iter().map(Arc::new).collect::<Vec<_>>(),
             || evaluator.transient(&evaluator.taps.reference_circuit()),
         );
-        let group = |cycles: Range<usize>| {
-            let lent: Vec<_> = loads[cycles.clone()].iter().map(Arc::as_ref).collect();
-            Group { cycles, reference: evaluator.reference(evaluator.peaks(&ungated, &lent)) }
-        };
-        let groups: Arc<[Group]> =
-            spread::groups(cycles.len()).into_par_iter().map(group).collect::<Vec<_>>().into();
-        let mut peaks = Peaks::default();
-        groups.iter().for_each(|group| peaks.merge(&group.reference.peaks, group.cycles.start));
-        let is_random = evaluator.currents.distinct_cycles().is_none();
-        let margin = Usage::both(if is_random { MARGIN_IF_RANDOM } else { MARGIN_IF_FIXED });
+        let peaks = evaluator.peaks(&ungated, &loads.iter().map(Arc::as_ref).collect::<Vec<_>>());
         Self {
             setting,
+            margin: Margin::at_first(setting.sampling, cycles.len(), Usage::default()),
             cycles,
             loads,
+            gains: Vec::new(),
             reference: evaluator.reference(peaks),
-            groups,
-            margin,
             room: setting.spare_area,
-            failed: None,
+            last: None,
         }
-    }
-
-    /// Whether the groups tell how unseen cycles will differ.
-    pub fn knows_spread(&self) -> bool {
-        self.groups.len() >= spread::FEWEST_GROUPS
-            && self.evaluator.currents.distinct_cycles().is_none()
-    }
-
-    pub fn peaks_by_group(&self, network: &Transient) -> Vec<Peaks> {
-        let loads = self.lent_loads();
-        self.groups
-            .par_iter()
-            .map(|group| self.evaluator.peaks(network, &loads[group.cycles.clone()]))
-            .collect()
     }
 
     pub fn lent_loads(&self) -> Vec<&Load> {
         self.loads.iter().map(Arc::as_ref).collect()
-    }
-
-    /// The currents of the cycles that were learnt from failures.
-    pub fn offenders(&self) -> Vec<&Load> {
-        self.lent_loads().split_off(self.groups.last().map_or(0, |group| group.cycles.end))
     }
 
     /// Whether the rows can take these switches beside their cells.
@@ -163,23 +137,19 @@ impl<'a> Problem<'a> {
 
     pub fn try_circuit(&self, circuit: Circuit) -> Trial {
         let network = self.evaluator.transient(&circuit);
-        let peaks = self.evaluator.peaks(&network, &self.lent_loads());
-        let verdict = self.evaluator.judge(&peaks, &self.reference);
-        let usage = self.with_margin(verdict.usage);
-        Trial { circuit, network, peaks, usage }
+        let peaks = self.peaks(&network);
+        self.trial(circuit, network, peaks)
     }
 
-    /// The sizing cycles on a layout's own `circuit`.
-    pub fn sample(&self, circuit: &Circuit) -> Sample {
-        let network = self.evaluator.transient_of_taps(circuit, self.evaluator.axis.step_ps);
-        let peaks = self.evaluator.peaks(&network, &self.lent_loads());
-        Sample {
-            cycles: self.cycles.clone(),
-            verdict: self.evaluator.judge(&peaks, &self.reference),
-            peaks,
-            reference: self.reference.clone(),
-            totals_ma: self.loads.iter().map(|load| load.total_ma.clone()).collect(),
-        }
+    pub fn trial(&self, circuit: Circuit, network: Transient, peaks: Peaks) -> Trial {
+        let [usage, soft] = self.margin.usage(self.evaluator, &peaks, &self.reference);
+        Trial { circuit, network, peaks, usage, soft }
+    }
+
+    pub fn peaks(&self, network: &Transient) -> Peaks {
+        let mut peaks = self.evaluator.peaks(network, &self.lent_loads());
+        peaks.scale(&self.gains);
+        peaks
     }
 
     /// The usage of `banks` if they hold. If not, some usage above 1, found from as few cycles as
@@ -189,8 +159,10 @@ impl<'a> Problem<'a> {
         let (loads, mut peaks, mut done) = (self.lent_loads(), Peaks::default(), 0);
         loop {
             let until = (4 * done).max(FIRST_LOOK).min(loads.len());
-            peaks.merge(&self.evaluator.peaks(&network, &loads[done..until]), done);
-            let usage = self.with_margin(self.evaluator.judge(&peaks, &self.reference).usage);
+            let mut more = self.evaluator.peaks(&network, &loads[done..until]);
+            more.scale(&self.gains);
+            peaks.merge(&more, done);
+            let [usage, _] = self.margin.usage(self.evaluator, &peaks, &self.reference);
             done = until;
             if done == loads.len() || !usage.holds() {
                 return usage;
@@ -198,12 +170,9 @@ impl<'a> Problem<'a> {
         }
     }
 
-    pub fn with_margin(&self, usage: Usage) -> Usage {
-        usage.with(self.margin, |used, margin| used + margin)
-    }
-
     /// For each switch of the trial, the growth per ohm of the usages' sum, weighted by `mix`.
-    pub fn sensitivities(&self, trial: &Trial, pressure: &Pressure, mix: Usage) -> Vec<f64> {
+    pub fn sensitivities(&self, trial: &Trial, pressure: Pressure, mix: Usage) -> Vec<f64> {
+        let pressure = pressure.before_gains(&self.gains);
         let probes =
             of_heaviest_cycles(pressure.probes(self.evaluator, &trial.peaks, mix), PROBED_CYCLES);
         sensitivities(&trial.network, &trial.circuit.switches, &self.lent_loads(), probes)
@@ -234,6 +203,12 @@ impl Setting<'_> {
             bare.into_iter().map(|spot| Wish { spot, width_um: self.sizes.at(spot).width_um(1) }),
         );
         wishes
+    }
+
+    /// Of the rows on both sides of `rail`, in square database units.
+    pub fn rows_area(&self, rail: RailId) -> f64 {
+        let rows = self.grid.rails[rail].rows.iter().map(|&row| self.design.rows[row].rect);
+        rows.map(|rect| rect.width() as f64 * rect.height() as f64).sum()
     }
 
     /// Width, with `feeder_price` on each micron of feeder.

@@ -8,6 +8,7 @@ use std::collections::BTreeMap;
 use fearless_simd::{Level, Simd, dispatch};
 use rayon::prelude::*;
 
+use super::batch::Batch;
 use super::circuit::{Branch, Node};
 use super::envelope::Peak;
 use super::lanes::{LANES, Lanes};
@@ -82,13 +83,13 @@ fn overlap<S: Simd>(
     probes: &[Probe],
 ) -> Vec<f32> {
     let end = probes.last().map_or(0, |probe| probe.peak.step as usize + 1);
-    let is_at_rest =
-        |&step: &usize| network.start_v == 0.0 && loads.iter().all(|load| load.at(step).is_empty());
+    let mut batch = Batch::new(loads);
+    let is_at_rest = |&step: &usize| network.start_v == 0.0 && !batch.is_busy(step);
     let steps = (0..end).take_while(is_at_rest).count()..end;
     let mut drops = Vec::with_capacity(steps.len() * switches.len());
     let mut forward = network.start_cycle();
     for step in steps.clone() {
-        forward.advance_under(loads, step);
+        forward.advance_under(&mut batch, step);
         for switch in switches {
             drops.push(Lanes(forward.volts_across(simd, switch.ends).into()));
         }

@@ -10,16 +10,9 @@ use fearless_simd::{Level, dispatch, f32x8};
 
 use super::axis::TimeAxis;
 use super::circuit::Node;
-use super::load::{Draw, Load};
+use super::load::{BLOCK, Block, Load, STEPPING_VARIANCE};
 use super::taps::Taps;
 use crate::current::pulse::Pulse;
-
-/// The steps in one SIMD vector.
-const BLOCK: usize = 8;
-/// How far taking each step's mean spreads a pulse in time, in steps squared.
-const MEAN_VARIANCE: f32 = 1.0 / 12.0;
-/// With what the midpoint rule adds, on its way through a capacitor.
-const STEPPING_VARIANCE: f32 = MEAN_VARIANCE + 1.0 / 6.0;
 
 /// Reuses its memory from cycle to cycle.
 pub struct Binner<'a> {
@@ -28,20 +21,19 @@ pub struct Binner<'a> {
     /// The cycle's pulses as they come, and then by tap.
     placed: Vec<(Node, Triangle)>,
     by_tap: Vec<Triangle>,
-    by_block: Vec<Vec<(Node, [f32; BLOCK])>>,
-    by_step: Vec<Draw>,
+    by_block: Vec<Block>,
 }
 
 impl<'a> Binner<'a> {
     pub fn new(taps: &'a Taps, axis: TimeAxis) -> Self {
-        let by_block = vec![Vec::new(); axis.steps.div_ceil(BLOCK)];
-        Self { taps, axis, placed: Vec::new(), by_tap: Vec::new(), by_block, by_step: Vec::new() }
+        let by_block = vec![Block::default(); axis.steps.div_ceil(BLOCK)];
+        Self { taps, axis, placed: Vec::new(), by_tap: Vec::new(), by_block }
     }
 
     pub fn bin(&mut self, pulses: &[Pulse]) -> Load {
         let ends = self.sort_by_tap(pulses);
         dispatch!(Level::new(), simd => self.sum(simd, &ends));
-        self.split_into_steps()
+        Load::new(self.by_block.clone(), self.axis.steps)
     }
 
     /// A counting sort. Returns where each tap's pulses end.
@@ -69,7 +61,10 @@ impl<'a> Binner<'a> {
 
     #[inline(always)]
     fn sum<S: Simd>(&mut self, simd: S, ends: &[u32]) {
-        self.by_block.iter_mut().for_each(Vec::clear);
+        for block in &mut self.by_block {
+            block.taps.clear();
+            block.ma.clear();
+        }
         let (mut waveform, mut start) = (vec![[0.0; BLOCK]; self.by_block.len()], 0);
         for (tap, &end) in (0..).zip(ends) {
             let (mut first, mut last) = (usize::MAX, 0);
@@ -81,44 +76,12 @@ impl<'a> Binner<'a> {
             for (block, ma) in waveform[..last].iter_mut().enumerate().skip(first) {
                 let ma = std::mem::take(ma);
                 if f32x8::load_array(simd, ma).simd_ne(0.0).any_true() {
-                    self.by_block[block].push((tap, ma));
+                    self.by_block[block].taps.push(tap);
+                    self.by_block[block].ma.push(ma);
                 }
             }
         }
     }
-
-    fn split_into_steps(&mut self) -> Load {
-        let room = BLOCK * self.by_block.iter().map(Vec::len).sum::<usize>();
-        self.by_step.resize(room.max(self.by_step.len()), Draw::default());
-        let (mut starts, mut total_ma, mut count) = (vec![0], Vec::new(), 0);
-        for step in 0..self.axis.steps {
-            let blocks = &self.by_block[step / BLOCK];
-            let (draws, mut used) = (&mut self.by_step[count..count + blocks.len()], 0);
-            for (tap, ma) in blocks {
-                let ma = ma[step % BLOCK];
-                draws[used] = Draw { tap: *tap, ma };
-                used += usize::from(ma.to_bits() << 1 != 0);
-            }
-            count += used;
-            starts.push(count as u32);
-        }
-        for blocks in &self.by_block {
-            let mut sums = [0.0; BLOCK];
-            for (_, ma) in blocks {
-                sums = std::array::from_fn(|step| sums[step] + ma[step]);
-            }
-            total_ma.extend(sums);
-        }
-        total_ma.truncate(self.axis.steps);
-        Load { starts, draws: self.by_step[..count].to_vec(), total_ma: widened(&total_ma) }
-    }
-}
-
-/// Gives back what pulses were sharpened for the midpoint rule, which their total does not pass.
-fn widened(ma: &[f32]) -> Vec<f32> {
-    let share = (STEPPING_VARIANCE - MEAN_VARIANCE) / 2.0;
-    let near = |step: usize| ma[step.saturating_sub(1)] + ma[(step + 1).min(ma.len() - 1)];
-    (0..ma.len()).map(|step| ma[step] + share * (near(step) - 2.0 * ma[step])).collect()
 }
 
 /// A pulse in steps, where step `s` lasts from `s` to `s + 1`. All of it is on the axis.

@@ -8,10 +8,12 @@ use std::ops::Range;
 
 use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch, i32x4, i32x8};
+use rayon::prelude::*;
 
+use super::batch::Batch;
 use super::circuit::Node;
-use super::lanes::LANES;
-use super::load::Load;
+use super::lanes::{LANES, Lanes};
+use super::load::{BLOCK, Load};
 use super::transient::{Stepper, Transient};
 
 /// More would leave too few bits for the voltage.
@@ -20,12 +22,16 @@ pub const MOST_CYCLES: usize = 512;
 const AT_REST_V: f32 = 1e-5;
 /// The taps whose maxima are taken together.
 const QUAD: usize = 4;
+const MERGED_AT_ONCE: usize = 1 << 17;
 
 pub struct Envelope {
     taps: usize,
+    steps: usize,
     cycles: usize,
     /// By step, then tap. A step's row is padded to whole quads.
     highest: Vec<i32>,
+    /// Each tap's highest in each lane, and so in each of as many groups of cycles.
+    by_lane: Vec<Lanes>,
 }
 
 /// A highest voltage, and when it came.
@@ -49,31 +55,65 @@ pub struct Trace {
 impl Envelope {
     /// With room for `cycles`, of which none has run.
     pub fn new(taps: usize, steps: usize, cycles: usize) -> Self {
-        Self { taps, cycles, highest: vec![0; taps.next_multiple_of(QUAD) * steps] }
+        let width = taps.next_multiple_of(QUAD);
+        Self {
+            taps,
+            steps,
+            cycles,
+            highest: vec![0; width * steps],
+            by_lane: vec![Lanes::default(); width],
+        }
     }
 
-    /// Runs a batch of cycles, of which the first is number `first`.
-    pub fn run(&mut self, network: &Transient, first: usize, loads: &[&Load]) {
-        let (mut stepper, mut highest_v) = (network.start_cycle(), network.start_v);
-        let tags = Tags { mask: cycle_mask(self.cycles), first: first as i32 };
-        let taps = self.taps;
-        for (step, row) in self.highest.chunks_mut(taps.next_multiple_of(QUAD)).enumerate() {
-            if highest_v > AT_REST_V || loads.iter().any(|load| !load.at(step).is_empty()) {
-                stepper.advance_under(loads, step);
-                highest_v = dispatch!(Level::new(), simd => raise(simd, row, &stepper, taps, tags));
+    /// Runs a batch of cycles, of which the first is number `first`, on each envelope's network.
+    pub fn run<const N: usize>(
+        envelopes: &mut [Self; N],
+        networks: [&Transient; N],
+        first: usize,
+        loads: &[&Load],
+    ) {
+        let mut batch = Batch::new(loads);
+        let mut runs = networks.map(|network| (network.start_cycle(), network.start_v));
+        let steps = envelopes[0].steps;
+        // The networks take turns by the block, which is then transposed only once.
+        for block in (0..steps).step_by(BLOCK) {
+            for (envelope, (stepper, highest_v)) in envelopes.iter_mut().zip(&mut runs) {
+                for step in block..steps.min(block + BLOCK) {
+                    if *highest_v > AT_REST_V || batch.is_busy(step) {
+                        stepper.advance_under(&mut batch, step);
+                        *highest_v = envelope.record(stepper, step, first);
+                    }
+                }
             }
         }
     }
 
-    pub fn merged(mut self, other: Self) -> Self {
-        self.highest.iter_mut().zip(other.highest).for_each(|(own, new)| *own = new.max(*own));
-        self
+    /// Gives the highest voltage of the step.
+    fn record(&mut self, stepper: &Stepper, step: usize, first: usize) -> f32 {
+        let tags = Tags { mask: cycle_mask(self.cycles), first: first as i32 };
+        let width = self.by_lane.len();
+        let (row, by_lane) = (&mut self.highest[step * width..][..width], &mut self.by_lane);
+        dispatch!(Level::new(), simd => raise(simd, row, by_lane, stepper, self.taps, tags))
+    }
+
+    pub fn merge(&mut self, other: Self) {
+        let parts = self.highest.par_chunks_mut(MERGED_AT_ONCE);
+        parts.zip(other.highest.par_chunks(MERGED_AT_ONCE)).for_each(|(own, new)| {
+            own.iter_mut().zip(new).for_each(|(own, &new)| *own = new.max(*own));
+        });
+        for (own, new) in self.by_lane.iter_mut().zip(other.by_lane) {
+            own.raise(&new);
+        }
+    }
+
+    pub fn by_lane(&self) -> &[Lanes] {
+        &self.by_lane[..self.taps]
     }
 
     /// Replaces `trace` with that of `tap`.
     pub fn trace(&self, tap: Node, trace: &mut Trace) {
-        let (width, highest) = (self.taps.next_multiple_of(QUAD), &self.highest[tap as usize..]);
-        let ranks = (0..self.highest.len() / width)
+        let (width, highest) = (self.by_lane.len(), &self.highest[tap as usize..]);
+        let ranks = (0..self.steps)
             .map(|step| i64::from(highest[step * width]) << 32 | i64::from(!(step as u32)));
         trace.ranks.clear();
         trace.ranks.extend(ranks);
@@ -114,16 +154,25 @@ struct Tags {
 
 /// Raises `row` to each tap's highest lane, and gives the highest voltage of all.
 #[inline(always)]
-fn raise<S: Simd>(simd: S, row: &mut [i32], stepper: &Stepper, taps: usize, tags: Tags) -> f32 {
+fn raise<S: Simd>(
+    simd: S,
+    row: &mut [i32],
+    by_lane: &mut [Lanes],
+    stepper: &Stepper,
+    taps: usize,
+    tags: Tags,
+) -> f32 {
     let numbers = i32x8::from_fn(simd, |lane| lane as i32) + tags.first;
     let (volts, slots) = stepper.volts_at_taps(taps);
     let (whole, rest) = slots.as_chunks::<QUAD>();
     let padded = (!rest.is_empty()).then(|| std::array::from_fn(|tap| rest[tap % rest.len()]));
     let mut highest = i32x4::splat(simd, 0);
-    for (quad, kept) in whole.iter().chain(&padded).zip(row.as_chunks_mut::<QUAD>().0) {
+    let kept = row.as_chunks_mut::<QUAD>().0.iter_mut().zip(by_lane.as_chunks_mut::<QUAD>().0);
+    for (quad, (kept, by_lane)) in whole.iter().chain(&padded).zip(kept) {
         let mut halves = [highest; QUAD];
-        for (half, &slot) in halves.iter_mut().zip(quad) {
+        for ((half, &slot), by_lane) in halves.iter_mut().zip(quad).zip(by_lane) {
             let bits: i32x8<S> = volts[slot as usize].load(simd).bitcast();
+            by_lane.store(bits.max(by_lane.load(simd).bitcast::<i32x8<S>>()).bitcast());
             let (low, high) = ((bits & !tags.mask) | numbers).split();
             *half = low.max(high);
         }

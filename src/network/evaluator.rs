@@ -1,5 +1,8 @@
 //! The one judge of every method: added bounce and slowdown, against the ungated reference.
 
+use std::borrow::Borrow;
+use std::sync::atomic::{AtomicUsize, Ordering};
+
 use rayon::prelude::*;
 
 use super::axis::{TimeAxis, survey};
@@ -127,29 +130,52 @@ impl Evaluator {
     }
 
     pub fn peaks(&self, network: &Transient, loads: &[&Load]) -> Peaks {
-        let mut peaks = Peaks::default();
-        for (part, loads) in loads.chunks(MOST_CYCLES).enumerate() {
-            let envelopes = loads.par_chunks(thread_share(loads.len())).enumerate();
-            let envelopes = envelopes.map(|(thread, own)| {
-                let (mut envelope, first) =
-                    (self.envelope(loads.len()), thread * thread_share(loads.len()));
-                for (batch, loads) in own.chunks(LANES).enumerate() {
-                    envelope.run(network, first + batch * LANES, loads);
-                }
-                envelope
-            });
-            let envelope = envelopes.reduce_with(Envelope::merged).expect("a chunk has a cycle");
-            peaks.merge(&self.peaks_of(&envelope), part * MOST_CYCLES);
-        }
+        let ([peaks], _) = self.sweep([network], loads.len(), || |cycle| loads[cycle]);
         peaks
     }
 
-    pub(super) fn envelope(&self, cycles: usize) -> Envelope {
-        Envelope::new(self.taps.len(), self.axis.steps, cycles)
-    }
-
-    pub(super) fn peaks_of(&self, envelope: &Envelope) -> Peaks {
-        Peaks::of(envelope, self.taps.len(), &self.windows)
+    /// The peaks of `count` cycles on each network, and each cycle's total current. A thread takes
+    /// its loads from a `source` of its own, and holds a batch of them at a time.
+    pub(super) fn sweep<const N: usize, L: Borrow<Load>, F: FnMut(usize) -> L>(
+        &self,
+        networks: [&Transient; N],
+        count: usize,
+        source: impl Fn() -> F + Sync,
+    ) -> ([Peaks; N], Vec<Vec<f32>>) {
+        let (mut peaks, mut totals_ma) = (networks.map(|_| Peaks::default()), Vec::new());
+        for start in (0..count).step_by(MOST_CYCLES) {
+            let cycles = MOST_CYCLES.min(count - start);
+            // Envelopes are large, so each thread has just one for each network.
+            let (batches, next) = (cycles.div_ceil(LANES), AtomicUsize::new(0));
+            let threads = (0..rayon::current_num_threads().min(batches)).into_par_iter();
+            let runs = threads.filter_map(|_| {
+                let (mut envelopes, mut load_of, mut totals) = (None, source(), Vec::new());
+                while let first = next.fetch_add(LANES, Ordering::Relaxed)
+                    && first < cycles
+                {
+                    let own = start + first..start + cycles.min(first + LANES);
+                    let loads: Vec<L> = own.clone().map(&mut load_of).collect();
+                    let loads: Vec<&Load> = loads.iter().map(L::borrow).collect();
+                    let empty = |_| Envelope::new(self.taps.len(), self.axis.steps, cycles);
+                    let envelopes = envelopes.get_or_insert_with(|| networks.map(empty));
+                    Envelope::run(envelopes, networks, first, &loads);
+                    totals.extend(own.zip(loads.iter().map(|load| load.total_ma.clone())));
+                }
+                envelopes.map(|envelopes| (envelopes, totals))
+            });
+            let mut runs: Vec<_> = runs.collect();
+            let (mut envelopes, mut totals) = runs.pop().expect("a part has a cycle");
+            for (others, more) in runs {
+                envelopes.iter_mut().zip(others).for_each(|(own, other)| own.merge(other));
+                totals.extend(more);
+            }
+            for (peaks, envelope) in peaks.iter_mut().zip(&envelopes) {
+                peaks.merge(&Peaks::of(envelope, self.taps.len(), &self.windows), start);
+            }
+            totals.sort_unstable_by_key(|&(cycle, _)| cycle);
+            totals_ma.extend(totals.into_iter().map(|(_, total_ma)| total_ma));
+        }
+        (peaks, totals_ma)
     }
 
     /// A cell's delay grows with the highest voltage on each of its gated rails while it switches.
@@ -230,9 +256,4 @@ impl Reference {
         );
         usages.max_by(|a, b| a.1.total_cmp(&b.1))
     }
-}
-
-/// The cycles that each thread takes, in whole batches. A thread has one envelope: they are large.
-pub(super) fn thread_share(cycles: usize) -> usize {
-    cycles.div_ceil(LANES).div_ceil(rayon::current_num_threads()).max(1) * LANES
 }

@@ -16,6 +16,10 @@ impl Lanes {
         Self([value; LANES])
     }
 
+    pub fn raise(&mut self, to: &Self) {
+        self.0 = std::array::from_fn(|lane| self.0[lane].max(to.0[lane]));
+    }
+
     #[inline(always)]
     pub fn load<S: Simd>(&self, simd: S) -> f32x8<S> {
         f32x8::load_array_ref(simd, &self.0)

@@ -20,12 +20,27 @@ impl Usage {
         Self { bounce: value, delay: value }
     }
 
+    pub fn mean(usages: impl ExactSizeIterator<Item = Self>) -> Self {
+        let count = usages.len() as f64;
+        usages.fold(Self::default(), |mean, usage| mean.with(usage, |mean, own| mean + own / count))
+    }
+
     pub fn worst(self) -> f64 {
         self.bounce.max(self.delay)
     }
 
     pub fn holds(self) -> bool {
         self.bounce <= 1.0 && self.delay <= 1.0
+    }
+
+    /// Weights that sum to 1, and favour the nearer limit by a factor e for each `softness` of lead.
+    pub fn nearness(self, softness: f64) -> Self {
+        let bounce = 1.0 / (1.0 + ((self.delay - self.bounce) / softness).exp());
+        Self { bounce, delay: 1.0 - bounce }
+    }
+
+    pub fn map(self, change: impl Fn(f64) -> f64) -> Self {
+        Self { bounce: change(self.bounce), delay: change(self.delay) }
     }
 
     /// Combines limit by limit.

@@ -2,6 +2,7 @@
 
 pub mod adjoint;
 pub mod axis;
+pub mod batch;
 pub mod binning;
 mod cholesky;
 pub mod circuit;
@@ -9,7 +10,7 @@ pub mod envelope;
 pub mod evaluator;
 pub mod extract;
 pub mod feed;
-mod lanes;
+pub mod lanes;
 pub mod limits;
 pub mod load;
 pub mod measurement;

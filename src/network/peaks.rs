@@ -6,6 +6,7 @@ use rayon::prelude::*;
 
 use super::circuit::Node;
 use super::envelope::{Envelope, Peak, Trace};
+use super::lanes::Lanes;
 use crate::design::model::InstanceId;
 
 const TAPS_PER_TASK: usize = 512;
@@ -15,6 +16,8 @@ const TAPS_PER_TASK: usize = 512;
 pub struct Peaks {
     pub at_taps: Vec<Peak>,
     pub in_windows: Vec<Peak>,
+    /// Each tap's highest in each SIMD lane: groups of cycles that tell their [spread](super::spread).
+    pub by_lane: Vec<Lanes>,
 }
 
 /// When one gated rail's voltage slows one cell.
@@ -46,19 +49,13 @@ impl Peaks {
         let mut whole = Self {
             at_taps: Vec::with_capacity(taps),
             in_windows: Vec::with_capacity(windows.len()),
+            by_lane: envelope.by_lane().to_vec(),
         };
         for piece in pieces.collect::<Vec<_>>() {
             whole.at_taps.extend(piece.at_taps);
             whole.in_windows.extend(piece.in_windows);
         }
         whole
-    }
-
-    /// Each peak's cycle is counted within its own group.
-    pub fn highest(groups: &[Self]) -> Self {
-        let mut highest = Self::default();
-        groups.iter().for_each(|peaks| highest.merge(peaks, 0));
-        highest
     }
 
     /// At the taps, then in the windows.
@@ -70,8 +67,15 @@ impl Peaks {
         self.at_taps.iter_mut().chain(&mut self.in_windows).map(|peak| &mut peak.volts)
     }
 
+    /// `gains` are in the order of [`Self::volts`], or there are none.
+    pub fn scale(&mut self, gains: &[f32]) {
+        self.volts_mut().zip(gains).for_each(|(volts, gain)| *volts *= gain);
+    }
+
     /// Keeps the higher of each pair. `later`'s cycles are counted from `first_cycle`.
     pub fn merge(&mut self, later: &Self, first_cycle: usize) {
+        self.by_lane.resize(later.by_lane.len(), Lanes::default());
+        self.by_lane.iter_mut().zip(&later.by_lane).for_each(|(old, new)| old.raise(new));
         for (old, new) in
             [(&mut self.at_taps, &later.at_taps), (&mut self.in_windows, &later.in_windows)]
         {

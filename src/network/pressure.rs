@@ -37,6 +37,13 @@ impl Pressure {
         Self { usage: Usage { bounce: bounce.into(), delay: delay.into() }, at_taps, in_windows }
     }
 
+    /// On the voltages before [`Peaks::scale`] applied `gains` to them.
+    pub fn before_gains(mut self, gains: &[f32]) -> Self {
+        let weights = self.at_taps.iter_mut().chain(&mut self.in_windows);
+        weights.zip(gains).for_each(|(weight, gain)| *weight *= gain);
+        self
+    }
+
     /// The terms of the two usages' sum, weighted by `mix`.
     pub fn probes(&self, evaluator: &Evaluator, peaks: &Peaks, mix: Usage) -> Vec<Probe> {
         let at_taps = (0..).zip(&peaks.at_taps).zip(&self.at_taps);
@@ -56,6 +63,16 @@ impl Pressure {
         probes.retain(|probe| probe.weight.abs() > NEGLIGIBLE * mean);
         probes
     }
+}
+
+/// The smooth usage of the bounce limit.
+pub fn soft_bounce(
+    evaluator: &Evaluator,
+    peaks: &Peaks,
+    reference: &Reference,
+    softness: f64,
+) -> f64 {
+    on_bounce(evaluator, peaks, reference, softness as f32).0.into()
 }
 
 fn on_bounce(

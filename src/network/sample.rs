@@ -1,16 +1,9 @@
 //! Runs a set of cycles on a gated network and its reference, holding few of them at a time.
 
-use std::ops::Range;
-
-use rayon::prelude::*;
-
 use super::circuit::Circuit;
-use super::envelope::{Envelope, MOST_CYCLES};
-use super::evaluator::{Evaluator, Reference, Verdict, thread_share};
-use super::lanes::LANES;
-use super::load::Load;
+use super::evaluator::{Evaluator, Reference, Verdict};
+use super::limits::Usage;
 use super::peaks::Peaks;
-use super::transient::Transient;
 use crate::current::{Currents, CycleId};
 
 /// Each stream has this many cycle numbers to itself.
@@ -19,6 +12,8 @@ const STREAM: u32 = 1 << 20;
 /// Sign-off takes as many sets as cost what one does on a design of this size.
 const SIGNOFF_CELLS: usize = 24_000;
 const MOST_SETS: usize = 6;
+/// From this size a layout is aimed to pass at once.
+const SLOW_ROUNDS_CELLS: f64 = 100_000.0;
 
 /// Sets of cycles that share none.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -38,6 +33,8 @@ pub struct Sampling {
     pub has_fresh: bool,
     /// How many fresh sets a layout must pass. A small design's sets differ more, and cost less.
     pub signoff_sets: u32,
+    /// From 0 to 1: how far a round of sign-off costs more than the width that would spare it.
+    pub caution: f64,
 }
 
 impl Sampling {
@@ -46,14 +43,19 @@ impl Sampling {
         let by_size = (32_768.0 / (gated_cells.max(1) as f64).sqrt()).clamp(32.0, 256.0) as usize;
         let wanted = cycles.unwrap_or(by_size / 16 * 16).clamp(1, STREAM as usize / 2) as u32;
         match currents.distinct_cycles() {
-            Some(distinct) => {
-                Self { seed, cycles: distinct.clamp(1, wanted), has_fresh: false, signoff_sets: 0 }
-            }
+            Some(distinct) => Self {
+                seed,
+                cycles: distinct.clamp(1, wanted),
+                has_fresh: false,
+                signoff_sets: 0,
+                caution: 0.0,
+            },
             None => Self {
                 seed,
                 cycles: wanted,
                 has_fresh: true,
                 signoff_sets: (SIGNOFF_CELLS / gated_cells.max(1)).clamp(1, MOST_SETS) as u32,
+                caution: (gated_cells as f64 / SLOW_ROUNDS_CELLS - 1.0).clamp(0.0, 0.5) * 2.0,
             },
         }
     }
@@ -85,22 +87,21 @@ impl Sample {
             || evaluator.transient_of_taps(circuit, evaluator.axis.step_ps),
             || evaluator.transient(&evaluator.taps.reference_circuit()),
         );
-        let (mut peaks, mut reference) = (Peaks::default(), Peaks::default());
-        let mut totals_ma = Vec::new();
-        for part in cycles.chunks(MOST_CYCLES) {
-            let share = thread_share(part.len());
-            let runs = (0..part.len()).into_par_iter().step_by(share).map(|first| {
-                Run::of(evaluator, [&gated, &ungated], part, first..part.len().min(first + share))
-            });
-            let run = runs.reduce_with(Run::merged).expect("a chunk has a cycle");
-            for (peaks, envelope) in [&mut peaks, &mut reference].into_iter().zip(&run.envelopes) {
-                peaks.merge(&evaluator.peaks_of(envelope), totals_ma.len());
-            }
-            totals_ma.extend(run.totals_ma);
-        }
+        let source = || {
+            let (mut load_of, cycles) = (evaluator.loader(evaluator.axis), &cycles);
+            move |at: usize| load_of(cycles[at])
+        };
+        let ([peaks, reference], totals_ma) =
+            evaluator.sweep([&gated, &ungated], cycles.len(), source);
         let reference = evaluator.reference(reference);
         let verdict = evaluator.judge(&peaks, &reference);
         Self { cycles, peaks, reference, verdict, totals_ma }
+    }
+
+    /// The most that any of them uses of each limit.
+    pub fn worst(samples: &[Self]) -> Usage {
+        let usages = samples.iter().map(|sample| sample.verdict.usage);
+        usages.fold(Usage::default(), |worst, usage| worst.with(usage, f64::max))
     }
 
     /// The cycle in which gating adds the most bounce.
@@ -111,37 +112,5 @@ impl Sample {
     /// The cycle with the highest rail voltage of all.
     pub fn peak_cycle(&self, evaluator: &Evaluator) -> CycleId {
         self.cycles[evaluator.highest(&self.peaks).1.cycle as usize]
-    }
-}
-
-/// One thread's cycles, on the gated network and on its reference.
-struct Run {
-    envelopes: [Envelope; 2],
-    totals_ma: Vec<Vec<f32>>,
-}
-
-impl Run {
-    fn of(
-        evaluator: &Evaluator,
-        networks: [&Transient; 2],
-        cycles: &[CycleId],
-        own: Range<usize>,
-    ) -> Self {
-        let mut envelopes = networks.map(|_| evaluator.envelope(cycles.len()));
-        let (mut load_of, mut totals_ma) = (evaluator.loader(evaluator.axis), Vec::new());
-        for (first, batch) in own.clone().step_by(LANES).zip(cycles[own].chunks(LANES)) {
-            let loads: Vec<Load> = batch.iter().copied().map(&mut load_of).collect();
-            for (envelope, network) in envelopes.iter_mut().zip(networks) {
-                envelope.run(network, first, &loads.iter().collect::<Vec<_>>());
-            }
-            totals_ma.extend(loads.into_iter().map(|load| load.total_ma));
-        }
-        Self { envelopes, totals_ma }
-    }
-
-    fn merged(mut self, later: Self) -> Self {
-        let ([gated, ungated], [later_gated, later_ungated]) = (self.envelopes, later.envelopes);
-        self.totals_ma.extend(later.totals_ma);
-        Self { envelopes: [gated.merged(later_gated), ungated.merged(later_ungated)], ..self }
     }
 }

@@ -1,48 +1,60 @@
 //! How the peaks of random cycles vary from set to set, told from groups within one set.
 //!
 //! The highest of many cycles follows a Gumbel law. Its scale is the same for a group as for the
-//! whole set, and its place moves with the logarithm of their number.
+//! whole set, and its place moves by that scale for each factor e in the number of cycles. The
+//! groups are the SIMD lanes that the cycles ran in.
 
-use std::ops::Range;
+use super::evaluator::Evaluator;
+use super::lanes::{LANES, Lanes};
+use super::limits::Usage;
+use super::peaks::Peaks;
+use super::pressure::Pressure;
+use super::sample::Sample;
 
-const LEAST_GROUP: usize = 8;
-const MOST_GROUPS: usize = 8;
-/// Fewer groups than this tell nothing of the spread.
-pub const FEWEST_GROUPS: usize = 4;
-const SCALE_PER_DEVIATION: f64 = 0.7797;
-const EULER_GAMMA: f64 = 0.5772;
+const SCALE_PER_DEVIATION: f32 = 0.7797;
+/// The highest of all places varies by about this share of what one place does.
+pub const OF_THE_HIGHEST: f64 = 0.55;
 
-/// Near-equal parts of `cycles` cycles.
-pub fn groups(cycles: usize) -> Vec<Range<usize>> {
-    let count = (cycles / LEAST_GROUP).clamp(1, MOST_GROUPS);
-    // Whole SIMD batches, as far as they go.
-    let cut = |group: usize| {
-        if group == count { cycles } else { cycles / LEAST_GROUP * group / count * LEAST_GROUP }
+/// The law's scale, from the peak of each group.
+pub fn scale(group_peaks: &[f32]) -> f32 {
+    let count = group_peaks.len() as f32;
+    let mean = group_peaks.iter().sum::<f32>() / count;
+    let squares: f32 = group_peaks.iter().map(|peak| (peak - mean).powi(2)).sum();
+    SCALE_PER_DEVIATION * (squares / (count - 1.0).max(1.0)).sqrt()
+}
+
+/// The scale of the peaks that press on each limit, as a share of their height. They are those of
+/// so many `cycles`.
+pub fn of_peaks(evaluator: &Evaluator, peaks: &Peaks, pressure: &Pressure, cycles: usize) -> Usage {
+    let share = |lanes: &Lanes| {
+        let groups = &lanes.0[..cycles.min(LANES)];
+        scale(groups) / groups.iter().fold(1e-6, |highest, &volts| volts.max(highest))
     };
-    (0..count).map(|group| cut(group)..cut(group + 1)).collect()
+    let shares: Vec<f32> = peaks.by_lane.iter().map(share).collect();
+    let mean = |weights: &[f32], tap: &dyn Fn(usize) -> usize| {
+        let terms = weights.iter().enumerate().map(|(at, weight)| weight * shares[tap(at)]);
+        f64::from(terms.sum::<f32>() / weights.iter().sum::<f32>().max(1e-12))
+    };
+    Usage {
+        bounce: mean(&pressure.at_taps, &|tap| tap),
+        delay: mean(&pressure.in_windows, &|window| evaluator.windows[window].tap as usize),
+    }
 }
 
-/// The law of a whole set's peak.
-#[derive(Clone, Copy, Debug)]
-pub struct Gumbel {
-    pub mean: f64,
-    scale: f64,
-}
-
-impl Gumbel {
-    /// From the peak of each of a set's groups; there must be two or more.
-    pub fn of_set(group_peaks: impl Iterator<Item = f64>) -> Self {
-        let (count, sum, squares) = group_peaks
-            .fold((0.0, 0.0, 0.0), |(count, sum, squares), peak| {
-                (count + 1.0, sum + peak, squares + peak * peak)
-            });
-        let variance: f64 = (squares - sum * sum / count) / (count - 1.0);
-        let scale = SCALE_PER_DEVIATION * variance.max(0.0).sqrt();
-        Self { mean: sum / count + scale * f64::ln(count), scale }
+/// The usage of the bounce limit by a set like `sample`, where peaks have the relative `scale`. It
+/// is told from the second and third of its groups, as the first is too much a matter of luck.
+pub fn typical_bounce(evaluator: &Evaluator, sample: &Sample, scale: f64) -> f64 {
+    /// The second stands a scale below the first, and the third half a scale lower.
+    const SCALES_BELOW_FIRST: f64 = 1.25;
+    if sample.cycles.len() < LANES {
+        return sample.verdict.usage.bounce;
     }
-
-    /// The peak that one set in `sets` passes.
-    pub fn once_in(self, sets: f64) -> f64 {
-        self.mean + self.scale * (sets.ln() - EULER_GAMMA)
+    let mut added = Lanes::default();
+    for (tap, _) in evaluator.added_volts(&sample.peaks, &sample.reference) {
+        let ungated = sample.reference.peaks.at_taps[tap as usize].volts;
+        added.raise(&Lanes(sample.peaks.by_lane[tap as usize].0.map(|volts| volts - ungated)));
     }
+    added.0.sort_by(|a, b| b.total_cmp(a));
+    let usage = f64::from(added.0[1] + added.0[2]) / 2.0 / evaluator.limits.bounce.0;
+    usage * (1.0 + SCALES_BELOW_FIRST * OF_THE_HIGHEST * scale)
 }

@@ -6,6 +6,7 @@
 use std::cmp::Reverse;
 
 use super::axis::TimeAxis;
+use super::batch::Batch;
 use super::circuit::Circuit;
 use super::evaluator::Evaluator;
 use super::load::Load;
@@ -44,9 +45,10 @@ impl Summit {
         let loads: Vec<Load> = cycles.iter().copied().map(evaluator.loader(axis)).collect();
         let network = evaluator.transient_of_taps(circuit, axis.step_ps);
         let (loads, mut stepper) = (loads.iter().collect::<Vec<_>>(), network.start_cycle());
+        let mut batch = Batch::new(&loads);
         let mut highest = [0.0_f32; CANDIDATES];
         for step in 0..axis.steps.min(FINER * (last_step + STEPS_BEYOND)) {
-            stepper.advance_under(&loads, step);
+            stepper.advance_under(&mut batch, step);
             for volts in taps.iter().map(|&tap| stepper.volts(tap)) {
                 highest = std::array::from_fn(|lane| highest[lane].max(volts.0[lane]));
             }

@@ -3,12 +3,13 @@ use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
 use super::axis::TimeAxis;
+use super::batch::Batch;
 use super::binning::Triangle;
 use super::circuit::{Branch, Circuit, Node, SUPPLY};
 use super::envelope::{Envelope, Trace};
-use super::load::{Draw, Load};
+use super::load::{BLOCK, Block, Draw, Load};
 use super::reduce::reduce;
-use super::spread::{Gumbel, groups};
+use super::spread;
 use super::transient::Transient;
 use crate::current::pulse::Pulse;
 use crate::design::model::InstanceId;
@@ -80,8 +81,41 @@ fn binned(triangle: Triangle) -> Vec<f32> {
 }
 
 fn load_on(tap: Node, ma: Vec<f32>) -> Load {
-    let draws = ma.iter().map(|&ma| Draw { tap, ma }).collect();
-    Load { starts: (0..=ma.len() as u32).collect(), draws, total_ma: ma }
+    load_of(&[(tap, ma)])
+}
+
+fn load_of(waveforms: &[(Node, Vec<f32>)]) -> Load {
+    let steps = waveforms[0].1.len();
+    let block = |first: usize| {
+        let own = |ma: &[f32]| std::array::from_fn(|at| ma.get(first + at).copied().unwrap_or(0.0));
+        let (taps, ma) = waveforms.iter().map(|(tap, ma)| (*tap, own(ma))).unzip();
+        Block { taps, ma }
+    };
+    Load::new((0..steps).step_by(BLOCK).map(block).collect(), steps)
+}
+
+#[test]
+fn a_batch_gives_each_load_its_lane() {
+    let ma =
+        |lane: u32, tap: Node, step: usize| (1 + lane + 10 * tap + 10_000 * step as u32) as f32;
+    let draws = |lane: u32, tap: Node| tap.is_multiple_of(lane + 2);
+    let load = |lane: u32| {
+        let waveform = |tap| (tap, (0..11).map(|step| ma(lane, tap, step)).collect());
+        load_of(&(0..200).filter(|&tap| draws(lane, tap)).map(waveform).collect::<Vec<_>>())
+    };
+    let loads: Vec<_> = (0..7).map(load).collect();
+    let loads: Vec<_> = loads.iter().collect();
+    let mut batch = Batch::new(&loads);
+    for step in 0..11 {
+        let lanes = |tap: Node| {
+            let own = |lane| if lane < 7 && draws(lane, tap) { ma(lane, tap, step) } else { 0.0 };
+            (tap, [0, 1, 2, 3, 4, 5, 6, 7].map(own))
+        };
+        let expected: Vec<_> = (0..200).map(lanes).filter(|(_, ma)| *ma != [0.0; 8]).collect();
+        let (taps, found) = batch.draws(step);
+        let found: Vec<_> = taps.iter().zip(found).map(|(&tap, ma)| (tap, ma.0)).collect();
+        assert_eq!(found, expected);
+    }
 }
 
 #[test]
@@ -89,11 +123,13 @@ fn an_envelope_names_the_cycle_and_step_of_each_peak() {
     let wires: Vec<_> = (0..5).map(|tap| (tap, SUPPLY, 100.0)).collect();
     let network = Transient::new(&circuit(5, &wires), &[], 1.0, 0.0);
     let (low, high) = (load_on(4, vec![0.0, 1.0, 2.0, 0.0]), load_on(4, vec![3.0, 0.0, 0.0, 1.0]));
-    let [mut first, mut second] = [(); 2].map(|()| Envelope::new(5, 4, 10));
-    first.run(&network, 0, &[&low]);
-    second.run(&network, 8, &[&low, &high]);
+    let [mut first, mut second] = [(); 2].map(|()| [Envelope::new(5, 4, 10)]);
+    Envelope::run(&mut first, [&network], 0, &[&low]);
+    Envelope::run(&mut second, [&network], 8, &[&low, &high]);
+    let ([first], [mut second]) = (first, second);
+    second.merge(first);
     let mut trace = Trace::default();
-    second.merged(first).trace(4, &mut trace);
+    second.trace(4, &mut trace);
     let (whole, late) = (trace.highest, trace.peak(1..4));
     assert_eq!([(whole.cycle, whole.step), (late.cycle, late.step)], [(9, 0), (8, 2)]);
     assert_near(&[whole.volts, late.volts], &[0.3, 0.2], 1e-4);
@@ -132,19 +168,11 @@ fn a_pulse_is_averaged_over_each_step() {
 }
 
 #[test]
-fn groups_cover_the_cycles_in_whole_batches() {
-    assert_eq!(groups(27), [0..8, 8..16, 16..27]);
-    assert_eq!(groups(256).len(), 8);
-    assert_eq!((groups(1).len(), groups(1)[0].len()), (1, 1));
-}
-
-#[test]
-fn groups_predict_the_peak_of_their_set() {
-    // The quantiles of the standard Gumbel law. The highest of n has the mean ln(n) + 0.577.
-    let quantile = |rank: i32| -(-((f64::from(rank) + 0.5) / 1000.0).ln()).ln();
-    let law = Gumbel::of_set((0..1000).map(quantile));
-    assert!((law.mean - 7.485).abs() < 0.05, "{law:?}");
-    assert!((law.once_in(100.0) - 11.51).abs() < 0.1, "{law:?}");
+fn groups_tell_the_scale_of_their_law() {
+    // The quantiles of a Gumbel law of scale 2.
+    let quantile = |rank: i16| -2.0 * (-((f32::from(rank) + 0.5) / 1000.0).ln()).ln();
+    assert_near(&[spread::scale(&(0..1000).map(quantile).collect::<Vec<_>>())], &[2.0], 0.01);
+    assert_eq!(spread::scale(&[9.0]), 0.0);
 }
 
 proptest! {

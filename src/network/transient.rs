@@ -6,10 +6,11 @@
 
 use fearless_simd::{Level, Simd, dispatch, f32x8};
 
+use super::batch::Batch;
 use super::cholesky::Cholesky;
 use super::circuit::{Circuit, Node};
-use super::lanes::{LANES, Lanes};
-use super::load::{Draw, Load};
+use super::lanes::Lanes;
+use super::load::Draw;
 
 /// Keeps decaying voltages above the subnormal numbers, which are very slow.
 const FLOOR_MA: f32 = 1e-18;
@@ -52,15 +53,13 @@ pub struct Stepper<'a> {
 }
 
 impl Stepper<'_> {
-    /// Takes step `step` of up to a load a lane.
-    pub fn advance_under(&mut self, loads: &[&Load], step: usize) {
-        let slots = self.network.equations.slots();
+    pub fn advance_under(&mut self, batch: &mut Batch, step: usize) {
+        let (slots, (taps, draws)) = (self.network.equations.slots(), batch.draws(step));
         self.step(|ma| {
-            for (lane, load) in (0..LANES).zip(loads) {
-                for draw in load.at(step) {
-                    ma[slots[draw.tap as usize] as usize].0[lane] += draw.ma;
-                }
-            }
+            dispatch!(Level::new(), simd => for (&tap, draw) in taps.iter().zip(draws) {
+                let ma = &mut ma[slots[tap as usize] as usize];
+                ma.store(ma.load(simd) + draw.load(simd));
+            });
         });
     }
 

@@ -3,6 +3,7 @@
 use serde_json::{Value, json};
 
 use crate::base::ids::Id;
+use crate::network::batch::Batch;
 use crate::network::circuit::Circuit;
 use crate::network::measurement::Measurement;
 
@@ -12,9 +13,10 @@ pub fn worst_cycle(measured: &Measurement) -> Value {
     let load = &evaluator.loads(&[sample.worst_cycle()])[0];
     let millivolts = |circuit: &Circuit| {
         let network = evaluator.transient_of_taps(circuit, evaluator.axis.step_ps);
-        let mut stepper = network.start_cycle();
+        let loads = [load];
+        let (mut stepper, mut batch) = (network.start_cycle(), Batch::new(&loads));
         let at_step = |step| {
-            stepper.advance_under(&[load], step);
+            stepper.advance_under(&mut batch, step);
             short(1e3 * stepper.volts(sample.verdict.worst_tap).0[0])
         };
         (0..evaluator.axis.steps).map(at_step).collect::<Vec<_>>()

@@ -50,7 +50,7 @@ pub fn network(measured: &Measurement) -> String {
 fn waveforms(load: &Load, taps: usize, steps: usize) -> Vec<Vec<(usize, f32)>> {
     let mut waveforms = vec![Vec::<(usize, f32)>::new(); taps];
     for step in 1..steps {
-        for draw in load.at(step) {
+        for draw in load.draws(step, 0..taps as u32) {
             let points = &mut waveforms[draw.tap as usize];
             points.pop_if(|last| last.0 == step);
             if points.last().is_none_or(|last| last.0 + 1 < step) {

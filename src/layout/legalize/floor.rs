@@ -103,12 +103,12 @@ impl Floor {
         self.lanes.iter().flat_map(|lane| &lane.segments)
     }
 
-    /// The segment that holds the whole of `cell` at its home.
-    pub fn under(&self, cell: &Cell) -> Option<SegmentId> {
-        let lane = self.lanes.partition_point(|l| (l.y, l.height) < (cell.home.y, cell.height));
-        let index = self.lanes.get(lane)?.around(cell.home.x, cell.width)?;
+    /// The segment that holds the whole of `cell` at `at`.
+    pub fn under(&self, cell: &Cell, at: Point) -> Option<SegmentId> {
+        let lane = self.lanes.partition_point(|l| (l.y, l.height) < (at.y, cell.height));
+        let index = self.lanes.get(lane)?.around(at.x, cell.width)?;
         let id = SegmentId { lane, index };
-        (self[id].y == cell.home.y && self[id].admits(cell)).then_some(id)
+        (self[id].y == at.y && self[id].admits(cell)).then_some(id)
     }
 
     /// The lanes and their distances from `y`, nearest first.

@@ -23,9 +23,11 @@ const RUN_UP: usize = 12;
 /// Each has a copy of the seating.
 const MOST_THREADS: usize = 4;
 
-pub fn improve(seating: Seating) -> Seating {
+/// A cell is tried only once it is away from its place in `settled`, if that has any.
+pub fn improve<'a>(seating: Seating<'a>, settled: &[Point]) -> Seating<'a> {
     let lanes = seating.floor.lanes.len();
-    let mut search = Search { stuck_at: vec![None; seating.cells.len()], seating, lowest: 0 };
+    let stuck_at = (0..seating.cells.len()).map(|cell| settled.get(cell).copied()).collect();
+    let mut search = Search { stuck_at, seating, lowest: 0 };
     for _ in 0..PASSES {
         search.share(0..lanes, rayon::current_num_threads().min(MOST_THREADS));
     }

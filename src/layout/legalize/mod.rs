@@ -10,6 +10,7 @@ mod gaps;
 mod improve;
 mod mirror;
 mod pack;
+mod resume;
 mod room;
 mod seating;
 mod spread;
@@ -33,6 +34,8 @@ use seating::Seating;
 const CELLS_PER_STRAY: usize = 10;
 /// A move of more rows than this is a sign of crowding.
 const FAR_ROWS: Dbu = 10;
+/// Of the sum of the squared moves, from one layout to the next.
+const MOST_GROWTH: f64 = 1.15;
 
 /// What to make room for.
 #[derive(Clone, Copy, Default)]
@@ -43,6 +46,8 @@ pub struct Request<'a> {
     pub tall_may_stand: Option<&'a dyn Fn(Rect) -> bool>,
     /// By instance, how many times its displacement counts. Once, for those beyond the end.
     pub weights: &'a [u8],
+    /// The moves of a layout with much the same obstacles, which are kept as far as they can be.
+    pub earlier: Option<&'a [(InstanceId, Place)]>,
 }
 
 /// The changes that make a placement legal, each list in the order of the instances.
@@ -53,7 +58,7 @@ pub struct Legalized {
 }
 
 pub fn legalize(design: &Design, request: &Request) -> Result<Legalized> {
-    let obstacles = request.obstacles;
+    let Request { obstacles, earlier, .. } = *request;
     let (overlap, mut floor) = rayon::join(
         || fixed_overlap(design),
         || Floor::new(design, &fixed::walls(design, obstacles)),
@@ -67,11 +72,14 @@ pub fn legalize(design: &Design, request: &Request) -> Result<Legalized> {
     tall::place(design, request, &mut floor, &tall_cells, &mut places).map_err(too_full)?;
 
     let mut seating = Seating::new(floor.clone(), &cells);
-    let strays = seating.keep_seated();
+    let strays = seating.keep_seated(&cells.iter().map(|cell| cell.home).collect::<Vec<_>>());
     let was_legal = is_legal(&cells, &strays, obstacles);
     let seat = || {
+        if let Some(seated) = earlier.and_then(|moves| seat_again(design, &floor, &cells, moves)) {
+            return Ok(seated);
+        }
         if was_legal {
-            return complete(design, seating, strays);
+            return complete(design, seating, strays, &[]);
         }
         drop(seating);
         seat_afresh(design, &floor, &cells)
@@ -97,7 +105,7 @@ fn seat_afresh(design: &Design, floor: &Floor, cells: &[Cell]) -> Seated {
     let swept = |cells: &[Cell]| {
         let mut seating = Seating::new(floor.clone(), cells);
         let strays = sweep::sweep(&mut seating.floor, cells);
-        complete(design, seating, strays)
+        complete(design, seating, strays, &[])
     };
     let moved =
         |&(id, place): &(InstanceId, Place)| place.at.distance(design.instances[id].place.at);
@@ -105,15 +113,43 @@ fn seat_afresh(design: &Design, floor: &Floor, cells: &[Cell]) -> Seated {
     if direct.iter().all(|seat| moved(seat) <= FAR_ROWS * design.master(seat.0).size.y) {
         return Ok(direct);
     }
-    let squares = |seats: &[_]| seats.iter().map(|seat| (moved(seat) as f64).powi(2)).sum::<f64>();
     let spread = swept(&spread::spread(floor, cells)).ok();
-    Ok(spread.filter(|spread| squares(spread) < squares(&direct)).unwrap_or(direct))
+    Ok(spread
+        .filter(|spread| squared_moves(design, spread) < squared_moves(design, &direct))
+        .unwrap_or(direct))
 }
 
-/// Seats the strays and refines the whole.
-fn complete(design: &Design, mut seating: Seating, strays: Vec<usize>) -> Seated {
+fn squared_moves(design: &Design, seats: &[(InstanceId, Place)]) -> f64 {
+    let moved = seats.iter().map(|&(id, place)| place.at.distance(design.instances[id].place.at));
+    moved.map(|distance| (distance as f64).powi(2)).sum()
+}
+
+/// Goes on from earlier `moves`. `None` if that takes cells much further than they did.
+fn seat_again(
+    design: &Design,
+    floor: &Floor,
+    cells: &[Cell],
+    moves: &[(InstanceId, Place)],
+) -> Option<Vec<(InstanceId, Place)>> {
+    let mut places: IdVec<InstanceId, _> =
+        design.instances.iter().map(|cell| cell.place.at).collect();
+    moves.iter().for_each(|&(id, place)| places[id] = place.at);
+    let earlier: Vec<Point> = cells.iter().map(|cell| places[cell.id]).collect();
+    let mut seating = Seating::new(floor.clone(), cells);
+    let strays = resume::seat_as_before(&mut seating, &earlier);
+    let seated = complete(design, seating, strays, &earlier).ok()?;
+    (squared_moves(design, &seated) <= MOST_GROWTH * squared_moves(design, moves)).then_some(seated)
+}
+
+/// Seats the strays, and refines the seats that are not `settled`.
+fn complete(
+    design: &Design,
+    mut seating: Seating,
+    strays: Vec<usize>,
+    settled: &[Point],
+) -> Seated {
     room::seat_all(&mut seating, strays)?;
-    let Seating { mut floor, cells, .. } = improve::improve(seating);
+    let Seating { mut floor, cells, .. } = improve::improve(seating, settled);
     floor.lanes.par_iter_mut().flat_map_iter(|lane| &mut lane.segments).for_each(|segment| {
         pack::centre(segment);
         gaps::close(segment);

@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use rayon::prelude::*;
+
 use super::Cell;
 use super::floor::{Floor, Seat, Segment, SegmentId};
 use super::pack::Packer;
@@ -45,19 +47,22 @@ impl<'a> Seating<'a> {
         Self { floor, cells, trial: Trial::default(), journal: Vec::new(), replaced: Vec::new() }
     }
 
-    /// Seats each cell whose home is on free sites, and returns the others.
-    pub fn keep_seated(&mut self) -> Vec<usize> {
+    /// Seats each cell whose place in `places` is on free sites, and returns the others.
+    pub fn keep_seated(&mut self, places: &[Point]) -> Vec<usize> {
+        let mut order: Vec<usize> = (0..self.cells.len()).collect();
+        order.par_sort_by_key(|&index| 2 * places[index].x + self.cells[index].width);
         let mut keep = |index: usize| {
-            let id = self.floor.under(&self.cells[index])?;
+            let id = self.floor.under(&self.cells[index], places[index])?;
             let segment = &mut self.floor[id];
-            let seat = segment.seat(self.cells, index);
+            let seat = Seat { x: places[index].x, ..segment.seat(self.cells, index) };
             let is_clear = segment.seats.last().is_none_or(|last| last.end() <= seat.x);
             (is_clear && segment.takes(seat.width)).then(|| {
                 segment.used += seat.width;
                 segment.seats.push(seat);
             })
         };
-        (0..self.cells.len()).filter(|&index| keep(index).is_none()).collect()
+        order.retain(|&index| keep(index).is_none());
+        order
     }
 
     /// Seats `cell` where it adds the least cost, if that is below `limit` and moves at most

@@ -126,9 +126,16 @@ impl Bench {
     /// The gated design, which has passed every check.
     #[track_caller]
     fn build(mut self, prepared: &Prepared, plan: &Plan, style: &ControlStyle) -> Self {
-        let edits =
-            realize(&self.design, prepared, &self.family, plan, style, None, &mut self.warnings)
-                .unwrap();
+        let edits = realize(
+            &self.design,
+            prepared,
+            &self.family,
+            plan,
+            style,
+            Default::default(),
+            &mut self.warnings,
+        )
+        .unwrap();
         self.edited(&edits).checked()
     }
 

@@ -119,7 +119,7 @@ fn more_switches_than_sites_is_an_error() {
         &bench.family,
         &plan,
         &ControlStyle::Daisy,
-        None,
+        Default::default(),
         &mut bench.warnings,
     );
     assert_eq!(result.unwrap_err().code, "no-room");

@@ -25,24 +25,25 @@ use crate::base::ids::Id;
 use crate::design::grid::RailId;
 use crate::design::model::InstanceId;
 use crate::design::technology::Polarity;
-use crate::network::circuit::Node;
 use crate::network::load::Draw;
 
 pub const DELAY_BUDGET: Method = Method {
     name: "delay-budget",
     propose: |problem, options| Ok(by_delay_budget(problem, options)),
-    fit: |problem, options, proposal| fit(problem, proposal, || by_delay_budget(problem, options)),
+    fit: |problem, options, proposal| {
+        fit(problem, proposal, |whole| by_delay_budget(whole, options))
+    },
 };
 pub const PEAK_CURRENT: Method = Method {
     name: "peak-current",
     propose: |problem, options| Ok(by_frames(problem, options, 1)),
-    fit: |problem, options, proposal| fit(problem, proposal, || by_frames(problem, options, 1)),
+    fit: |problem, options, proposal| fit(problem, proposal, |whole| by_frames(whole, options, 1)),
 };
 pub const TIME_FRAME: Method = Method {
     name: "time-frame",
     propose: |problem, options| Ok(by_frames(problem, options, options.time_frames)),
     fit: |problem, options, proposal| {
-        fit(problem, proposal, || by_frames(problem, options, options.time_frames))
+        fit(problem, proposal, |whole| by_frames(whole, options, options.time_frames))
     },
 };
 
@@ -53,10 +54,11 @@ const CORRECTIONS: usize = 2;
 /// A module that the ladder misjudges by more is moved by its neighbours, not by its own switch.
 const MOST_CORRECTION: f32 = 4.0;
 
-/// Legalization moves cells to other modules, so a layout that failed is sized anew.
-fn fit(problem: &Problem, proposal: &mut Proposal, size: impl Fn() -> Proposal) -> Fitted {
-    if problem.failed.is_some() {
-        proposal.wishes = problem.complete(size().wishes);
+/// Legalization moves cells to other modules, so each layout is sized anew, on a whole set.
+fn fit(problem: &Problem, proposal: &mut Proposal, size: impl Fn(&Problem) -> Proposal) -> Fitted {
+    if problem.last.is_some() {
+        let whole = Problem::new(problem.setting, problem.cycles.clone());
+        proposal.wishes = problem.complete(size(&whole).wishes);
     }
     super::fit::fit(problem, &proposal.wishes)
 }
@@ -132,12 +134,12 @@ impl Modules {
         let raise = |highest: &mut f32, draws: &[Draw]| {
             *highest = highest.max(draws.iter().map(|draw| draw.ma).sum());
         };
+        let mut draws = Vec::new();
         for load in &problem.loads {
             for step in 0..steps {
-                let before = |tap: Node| load.at(step).partition_point(|draw| draw.tap < tap);
-                let own = &taps.of_rail[rail];
-                let draws = &load.at(step)[before(own.start)..before(own.end)];
-                raise(&mut chain.total_ma[step], draws);
+                draws.clear();
+                draws.extend(load.draws(step, taps.of_rail[rail].clone()));
+                raise(&mut chain.total_ma[step], &draws);
                 for draws in draws.chunk_by(|a, b| module_of(a) == module_of(b)) {
                     raise(&mut chain.module_ma[module_of(&draws[0])][step], draws);
                 }

@@ -27,7 +27,7 @@ pub fn mend(problem: &Problem, spots: &[Spot], banks: &[Bank]) -> Option<Fitted>
             return Some(Fitted { banks: places.standing(), usage: trial.usage.worst() });
         }
         let mut excess = trial.usage.worst() - 1.0 + OVERSHOOT * step as f64;
-        for growth in places.changes(problem, &trial).growths {
+        for growth in places.sharp_changes(problem, &trial).growths {
             if excess <= 0.0 || growth.usage >= 0.0 {
                 break;
             }

@@ -5,10 +5,11 @@
 //! [`polish`] improves the cells one move at a time. A layout that fails sign-off goes to [`mend`].
 
 mod mend;
+mod mix;
 mod moves;
 mod polish;
 mod relax;
-mod scout;
+mod trade;
 
 use super::fit::Fitted;
 use super::options::MethodOptions;
@@ -28,8 +29,14 @@ fn propose(problem: &Problem, options: &MethodOptions) -> Result<Proposal> {
 
 fn fit(problem: &Problem, options: &MethodOptions, proposal: &mut Proposal) -> Fitted {
     let spots = candidates(problem);
-    if let Some(failed) = &problem.failed {
-        if let Some(mended) = mend::mend(problem, &spots, failed) {
+    if let Some(last) = &problem.last {
+        let mended = if last.round == 1 {
+            let traded = mend::mend(problem, &spots, &trade::trade(problem, &spots, &last.banks));
+            traded.map(|traded| polish::polish(problem, &spots, traded, options.feeder_price))
+        } else {
+            mend::mend(problem, &spots, &last.banks)
+        };
+        if let Some(mended) = mended {
             return mended;
         }
         proposal.wishes = relax::relax(problem, &spots, options.feeder_price);

@@ -25,6 +25,12 @@ pub struct Change {
     cost_um: f64,
 }
 
+impl Change {
+    pub fn per_um(&self) -> f64 {
+        self.usage / self.cost_um
+    }
+}
+
 pub struct Changes {
     /// From the one that loses least for its cost.
     pub shrinks: Vec<Change>,
@@ -50,16 +56,28 @@ impl Places {
         problem.try_circuit(problem.wiring.circuit(&switches))
     }
 
-    pub fn changes(&self, problem: &Problem, trial: &Trial) -> Changes {
-        let pressure = Pressure::of(
-            problem.evaluator,
-            &trial.peaks,
-            &problem.reference,
-            Usage::both(SOFTNESS),
-        );
-        let share = 1.0 / (1.0 + ((trial.usage.delay - trial.usage.bounce) / SOFTNESS).exp());
-        let per_ohm =
-            problem.sensitivities(trial, &pressure, Usage { bounce: share, delay: 1.0 - share });
+    /// For the usage of the limit that is nearer.
+    pub fn sharp_changes(&self, problem: &Problem, trial: &Trial) -> Changes {
+        let soft = problem.margin.softness;
+        let bounce = if trial.soft == trial.usage { soft } else { soft.min(SOFTNESS) };
+        self.changes(
+            problem,
+            trial,
+            Usage { bounce, delay: SOFTNESS },
+            trial.usage.nearness(SOFTNESS),
+        )
+    }
+
+    /// For the usages' sum, weighted by `mix`. See [`Pressure::of`] for `softness`.
+    pub fn changes(
+        &self,
+        problem: &Problem,
+        trial: &Trial,
+        softness: Usage,
+        mix: Usage,
+    ) -> Changes {
+        let pressure = Pressure::of(problem.evaluator, &trial.peaks, &problem.reference, softness);
+        let per_ohm = problem.sensitivities(trial, pressure, mix);
         let change = |place: usize, level: Level| {
             let (old, branch) = (self.0[place], trial.circuit.switches[place].ohms);
             let ladder = problem.sizes.at(old.spot);
@@ -78,7 +96,7 @@ impl Places {
             growths.extend(has_room.then(|| change(place, bank.level + 1)));
         }
         for changes in [&mut shrinks, &mut growths] {
-            changes.sort_by(|a, b| (a.usage / a.cost_um).total_cmp(&(b.usage / b.cost_um)));
+            changes.sort_by(|a, b| a.per_um().total_cmp(&b.per_um()));
         }
         Changes { shrinks, growths }
     }

@@ -20,9 +20,7 @@ const HEADROOM_POWER: f64 = 0.5;
 const HOPELESS: f64 = 1.02;
 
 fn trials(problem: &Problem) -> usize {
-    let work =
-        problem.wiring.taps.len() * problem.evaluator.axis.steps * problem.loads.len().max(8);
-    (BUDGET / work.max(1)).min(MOST_TRIALS)
+    (problem.affordable_cycles(BUDGET) / (problem.sampling.cycles as usize).max(8)).min(MOST_TRIALS)
 }
 
 /// Gives the fitted cells back if they do not hold the limits, if trials cost too much, or if
@@ -72,7 +70,7 @@ impl Search<'_> {
     /// Those predicted to be better, the most promising first.
     fn moves(&self, merit_now: f64) -> Vec<Places> {
         let trial = self.places.trial(self.problem);
-        let Changes { mut shrinks, mut growths } = self.places.changes(self.problem, &trial);
+        let Changes { mut shrinks, mut growths } = self.places.sharp_changes(self.problem, &trial);
         shrinks.truncate(SHORTLIST);
         growths.truncate(SHORTLIST);
         let mut moves = Vec::new();

@@ -7,7 +7,8 @@
 
 use std::ops::Range;
 
-use super::scout::Scout;
+use super::mix::Mix;
+use crate::method::margin::SHARPEST;
 use crate::method::problem::{Problem, Trial};
 use crate::method::sizes::Wish;
 use crate::method::wiring::Spot;
@@ -15,19 +16,16 @@ use crate::network::limits::Usage;
 use crate::network::peaks::Peaks;
 use crate::network::pressure::Pressure;
 
-const ROUNDS: usize = 19;
+const ROUNDS: usize = 18;
+/// Rounds run few cycles, which are chosen from all and made true to them this often.
+const ROUNDS_PER_CALIBRATION: usize = 6;
 /// Of the maximum over paths. Legalization changes a path's delay by about this share of the headroom.
-const DELAY_SOFTNESS: f64 = 0.15;
-/// From the first round to the last: the softness of the maximum over taps, and the most that a
-/// width's logarithm may change in a round.
-const BOUNCE_SOFTNESS: Range<f64> = 0.12..0.035;
+pub const DELAY_SOFTNESS: f64 = 0.15;
+/// Of the maximum over taps: in the first round, and in the last as a share of the margin's.
+const FIRST_BOUNCE_SOFTNESS: f64 = 0.12;
+const LAST_BOUNCE_SOFTNESS: f64 = 0.7;
+/// From the first round to the last: the most that a width's logarithm may change in a round.
 const LONGEST_STEP: Range<f64> = 0.5..0.15;
-/// Weight goes to the limit that is nearer, by the logarithm of its odds for each unit of usage: so
-/// much for now, and so much for good.
-const MIX_AT_ONCE: f64 = 5.0;
-const MIX_RATE: f64 = 3.0;
-/// Beyond this, a limit that was far at first would be slow to count again.
-const MOST_LOG_ODDS: f64 = 2.5;
 /// The weight of a new round's voltages in their running mean.
 const MEMORY_RATE: f32 = 0.4;
 /// The share of the places that one round may drop.
@@ -45,18 +43,18 @@ pub fn relax(problem: &Problem, spots: &[Spot], feeder_price: f64) -> Vec<Wish> 
     let siemens = peak_amps / problem.evaluator.limits.bounce.0 / spots.len() as f64;
     let wish = |&spot: &Spot| Wish { spot, width_um: siemens * problem.sizes.at(spot).ohm_um() };
     let mut relaxation = Relaxation::new(problem, spots.iter().map(wish).collect(), feeder_price);
-    (0..ROUNDS).for_each(|round| relaxation.improve(round as f64 / (ROUNDS - 1) as f64));
+    (0..ROUNDS).for_each(|round| relaxation.improve(round));
     relaxation.wishes
 }
 
 struct Relaxation<'a> {
     problem: &'a Problem<'a>,
-    scout: Scout<'a>,
+    /// The problem as last calibrated.
+    narrow: Problem<'a>,
     feeder_price: f64,
     wishes: Vec<Wish>,
     strides: Vec<Stride>,
-    /// Of the bounce limit's Lagrange multiplier to the delay limit's.
-    log_odds: f64,
+    mix: Mix,
     /// A running mean of the voltages. Weights taken from it do not swing from round to round.
     memory: Option<Peaks>,
 }
@@ -84,14 +82,15 @@ impl Stride {
 
 impl<'a> Relaxation<'a> {
     fn new(problem: &'a Problem<'a>, wishes: Vec<Wish>, feeder_price: f64) -> Self {
-        let (scout, strides) = (Scout::new(problem), vec![Stride::FIRST; wishes.len()]);
-        Self { problem, scout, feeder_price, wishes, strides, log_odds: 0.0, memory: None }
+        let (narrow, strides) = (problem.clone(), vec![Stride::FIRST; wishes.len()]);
+        Self { problem, narrow, feeder_price, wishes, strides, mix: Mix::default(), memory: None }
     }
 
-    /// One round. `progress` runs from 0 to 1, and sharpens the maxima and the prices.
-    fn improve(&mut self, progress: f64) {
-        let trial = self.scout.look(&self.wishes);
-        let mix = self.mix(trial.usage);
+    fn improve(&mut self, round: usize) {
+        // From 0 to 1. It sharpens the maxima and the prices.
+        let progress = round as f64 / (ROUNDS - 1) as f64;
+        let trial = self.look(round);
+        let mix = self.mix.after(trial.usage);
         let gains = self.gains(&trial, mix, progress);
         let costs = self.costs(progress);
         let total_gain = gains.iter().map(|gain| gain.max(0.0)).sum::<f64>().max(1e-12);
@@ -107,26 +106,29 @@ impl<'a> Relaxation<'a> {
         self.rescale(scale * width_before / self.width_um());
     }
 
-    /// The two limits' multipliers, after a round that used this much of them.
-    fn mix(&mut self, usage: Usage) -> Usage {
-        let lead = usage.bounce - usage.delay;
-        self.log_odds += (lead * MIX_RATE).clamp(-1.0, 1.0);
-        self.log_odds = self.log_odds.clamp(-MOST_LOG_ODDS, MOST_LOG_ODDS);
-        let odds = (self.log_odds + lead * MIX_AT_ONCE).exp().clamp(1e-2, 1e2);
-        Usage { bounce: odds / (1.0 + odds), delay: 1.0 / (1.0 + odds) }
+    fn look(&mut self, round: usize) -> Trial {
+        let circuit = self.problem.circuit_of_wishes(&self.wishes);
+        if !round.is_multiple_of(ROUNDS_PER_CALIBRATION) {
+            return self.narrow.try_circuit(circuit);
+        }
+        let network = self.problem.evaluator.transient(&circuit);
+        let (narrow, peaks) = self.problem.narrowed(&network);
+        self.narrow = narrow;
+        self.narrow.trial(circuit, network, peaks)
     }
 
     /// The fall in usage as each width grows by a factor e.
     fn gains(&mut self, trial: &Trial, mix: Usage, progress: f64) -> Vec<f64> {
-        self.memory.take_if(|_| self.scout.has_just_calibrated());
         let memory = self.memory.get_or_insert_with(|| trial.peaks.clone());
         for (old, new) in memory.volts_mut().zip(trial.peaks.volts()) {
             *old += MEMORY_RATE * (new - *old);
         }
-        let softness = Usage { bounce: between(BOUNCE_SOFTNESS, progress), delay: DELAY_SOFTNESS };
+        let last = (LAST_BOUNCE_SOFTNESS * self.narrow.margin.softness).max(SHARPEST);
+        let softness =
+            Usage { bounce: between(FIRST_BOUNCE_SOFTNESS..last, progress), delay: DELAY_SOFTNESS };
         let pressure =
-            Pressure::of(self.problem.evaluator, memory, &self.scout.reference, softness);
-        let per_ohm = self.scout.sensitivities(trial, &pressure, mix);
+            Pressure::of(self.problem.evaluator, memory, &self.narrow.reference, softness);
+        let per_ohm = self.narrow.sensitivities(trial, pressure, mix);
         let ohms = self.wishes.iter().map(|wish| self.problem.ohms_of_wish(wish));
         ohms.zip(per_ohm).map(|(ohms, per_ohm)| ohms * per_ohm).collect()
     }
@@ -192,11 +194,7 @@ impl<'a> Relaxation<'a> {
             wish.width_um =
                 (wish.width_um * by).clamp(1e-9, ladder.width_um(ladder.most_at(wish.spot)));
         }
-        let rows_area = |rail| {
-            let rows =
-                problem.grid.rails[rail].rows.iter().map(|&row| problem.design.rows[row].rect);
-            rows.map(|rect| rect.width() as f64 * rect.height() as f64).sum::<f64>()
-        };
+        let rows_area = |rail| problem.rows_area(rail);
         let all_rows: f64 = problem.wiring.taps.gated_rails().map(rows_area).sum();
         let most = CROWDED.max(2.0 * self.wishes.iter().map(area).sum::<f64>() / all_rows);
         for on_rail in self.wishes.chunk_by_mut(|a, b| rail_of(a) == rail_of(b)) {

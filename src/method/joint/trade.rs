@@ -1,0 +1,103 @@
+//! Moves width from the switches that do least to those that would do most, many at a time.
+//!
+//! It runs on the first layout's own placement and on real cells, so it undoes what rounding and
+//! legalization did to the optimum. Sensitivities hold only while a change stands alone, so a step
+//! makes at most one in each neighbourhood.
+
+use rustc_hash::FxHashSet;
+
+use super::mix::Mix;
+use super::moves::{Change, Changes, Places};
+use super::relax::DELAY_SOFTNESS;
+use crate::base::geometry::Dbu;
+use crate::method::problem::Problem;
+use crate::method::sizes::Bank;
+use crate::method::wiring::Spot;
+use crate::network::limits::Usage;
+
+const STEPS: usize = 5;
+/// The switches in a neighbourhood, on average.
+const NEIGHBOURS: f64 = 8.0;
+/// A micron must do this many times more in its new place: sensitivities flatter both changes.
+const LEAST_ADVANTAGE: f64 = 2.0;
+
+pub fn trade(problem: &Problem, spots: &[Spot], banks: &[Bank]) -> Vec<Bank> {
+    let (mut places, mut mix) = (Places::new(spots, banks), Mix::default());
+    let side = neighbourhood_side(problem, banks);
+    for step in 0..STEPS {
+        let trial = places.trial(problem);
+        let mix = mix.after(trial.soft);
+        let softness = Usage { bounce: problem.margin.softness, delay: DELAY_SOFTNESS };
+        let Changes { shrinks, growths } = places.changes(problem, &trial, softness, mix);
+        // The borders move, so that no two neighbours always change together.
+        let shift = side * (step as Dbu % 3) / 3;
+        let apart = |changes| apart(problem, &places, changes, side, shift);
+        let (shrinks, growths) = (apart(spare_last_switches(&places, shrinks)), apart(growths));
+        let mut next = places.clone();
+        for change in balanced(&shrinks, &growths, trial.soft.worst() - 1.0) {
+            next.0[change.place].level = change.level;
+        }
+        if !problem.has_room_for(&next.0) {
+            break;
+        }
+        places = next;
+    }
+    places.standing()
+}
+
+/// The best of each kind that take `excess` out of the usage, and beyond that while trading pays.
+fn balanced(mut shrinks: &[Change], mut growths: &[Change], mut excess: f64) -> Vec<Change> {
+    let mut chosen = Vec::new();
+    loop {
+        let pays = match (shrinks.first(), growths.first()) {
+            (Some(shrink), Some(growth)) => -growth.per_um() > LEAST_ADVANTAGE * shrink.per_um(),
+            _ => false,
+        };
+        let next = match (shrinks.first(), growths.first()) {
+            (Some(shrink), _) if excess + shrink.usage <= 0.0 => shrinks.split_off_first(),
+            (_, Some(growth)) if growth.usage < 0.0 && (pays || excess > 0.0) => {
+                growths.split_off_first()
+            }
+            _ => None,
+        };
+        let Some(&change) = next else { return chosen };
+        excess += change.usage;
+        chosen.push(change);
+    }
+}
+
+/// The first of `changes` in each neighbourhood.
+fn apart(
+    problem: &Problem,
+    places: &Places,
+    mut changes: Vec<Change>,
+    side: Dbu,
+    shift: Dbu,
+) -> Vec<Change> {
+    let mut taken = FxHashSet::default();
+    changes.retain(|change| {
+        let spot = places.0[change.place].spot;
+        let at = problem.wiring.taps.get(spot.tap).at;
+        taken.insert((
+            spot.island,
+            (at.x + shift).div_euclid(side),
+            (at.y + shift).div_euclid(side),
+        ))
+    });
+    changes
+}
+
+/// Without those that would remove the first switch of an island, which needs one.
+fn spare_last_switches(places: &Places, mut shrinks: Vec<Change>) -> Vec<Change> {
+    let mut served = FxHashSet::default();
+    let kept =
+        shrinks.iter().rev().filter(|shrink| served.insert(places.0[shrink.place].spot.island));
+    let kept: FxHashSet<usize> = kept.map(|shrink| shrink.place).collect();
+    shrinks.retain(|shrink| shrink.level > 0 || !kept.contains(&shrink.place));
+    shrinks
+}
+
+fn neighbourhood_side(problem: &Problem, banks: &[Bank]) -> Dbu {
+    let area: f64 = problem.wiring.taps.gated_rails().map(|rail| problem.rows_area(rail)).sum();
+    ((area * NEIGHBOURS / banks.len().max(1) as f64).sqrt() as Dbu).max(1)
+}
