@@ -1,33 +1,26 @@
 //! Solves a circuit's nodal equations for several right-hand sides at once.
 //!
-//! Sparse LDL' in minimum-degree order, by faer. A solve is two sweeps over one flat list of the
+//! Sparse LDL', by faer. A solve is two sweeps over one flat list of the
 //! factor's entries, with a right-hand side in each SIMD lane: O(entries).
 
-use std::ops::Range;
+use std::sync::Arc;
 
 use faer::dyn_stack::{MemBuffer, MemStack};
-use faer::sparse::linalg::SupernodalThreshold;
-use faer::sparse::linalg::cholesky::{
-    CholeskySymbolicParams, SymbolicCholeskyRaw, factorize_symbolic_cholesky,
-};
-use faer::sparse::{SparseColMat, Triplet};
+use faer::sparse::SparseColMat;
 use faer::{Par, Side};
 use fearless_simd::Simd;
 
 use super::circuit::{Circuit, Node, SUPPLY};
 use super::lanes::Lanes;
+use super::pattern::{Pattern, Run, joins_two_nodes};
 
 /// Ties every node to the supply, so that a floating one has a voltage.
 const LEAK_MILLISIEMENS: f64 = 1e-7;
-/// Columns are reordered within blocks of this many, which keeps a sweep in the cache.
-const BLOCK: usize = 8192;
 
 pub struct Cholesky {
-    /// Where each node is in a vector, which is also its column.
-    slots: Vec<u32>,
+    pattern: Arc<Pattern>,
     /// Below the diagonal, column by column.
     entries: Vec<Entry>,
-    runs: Vec<Run>,
     inverse_diagonal: Vec<f32>,
 }
 
@@ -35,13 +28,6 @@ pub struct Cholesky {
 struct Entry {
     row: u32,
     value: f32,
-}
-
-/// Neighbouring columns with equally many entries.
-struct Run {
-    columns: Range<usize>,
-    entries: Range<usize>,
-    height: usize,
 }
 
 /// Calls `$sweep` with a constant height where that is small, so that its inner loop unrolls.
@@ -60,19 +46,18 @@ macro_rules! with_height {
 impl Cholesky {
     /// Factors the circuit's conductances, with `shunts` in millisiemens from its first nodes to
     /// the supply.
-    pub fn new(circuit: &Circuit, shunts: impl Iterator<Item = f64>) -> Self {
-        const MEMORY: &str = "there is memory for the factor";
-        let matrix = upper_triangle(circuit, shunts);
-        let params = CholeskySymbolicParams {
-            supernodal_flop_ratio_threshold: SupernodalThreshold::FORCE_SIMPLICIAL,
-            ..Default::default()
-        };
-        let symbolic =
-            factorize_symbolic_cholesky(matrix.symbolic(), Side::Upper, Default::default(), params)
-                .expect(MEMORY);
-        let mut values = vec![0.0; symbolic.len_val()];
-        let scratch = symbolic.factorize_numeric_ldlt_scratch::<f64>(Par::Seq, Default::default());
-        symbolic
+    pub fn new(
+        pattern: Arc<Pattern>,
+        circuit: &Circuit,
+        shunts: impl Iterator<Item = f64>,
+    ) -> Self {
+        let Pattern { matrix: (places, order), factor, columns, rows, .. } = &*pattern;
+        let matrix =
+            SparseColMat::new_from_argsort(places.clone(), order, &conductances(circuit, shunts))
+                .expect("there is memory for the matrix");
+        let mut values = vec![0.0; factor.len_val()];
+        let scratch = factor.factorize_numeric_ldlt_scratch::<f64>(Par::Seq, Default::default());
+        factor
             .factorize_numeric_ldlt(
                 &mut values,
                 matrix.as_ref(),
@@ -83,65 +68,41 @@ impl Cholesky {
                 Default::default(),
             )
             .expect("a network of positive resistors is positive definite");
-        let SymbolicCholeskyRaw::Simplicial(pattern) = symbolic.raw() else {
-            unreachable!("the factorization is forced to be simplicial")
-        };
-        let columns = symbolic.perm().expect("the ordering permutes").arrays().1;
-        Self::scheduled(columns, pattern.col_ptr(), pattern.row_idx(), &values)
-    }
-
-    /// `columns` has each node's column of the factor, whose first entry is the diagonal one.
-    fn scheduled(columns: &[u32], starts: &[u32], rows: &[u32], values: &[f64]) -> Self {
-        let below = |column: usize| starts[column] as usize + 1..starts[column + 1] as usize;
-        let order = schedule(columns.len(), |column| &rows[below(column)]);
-        let mut slot_of = vec![0; order.len()];
-        (0..).zip(&order).for_each(|(slot, &column)| slot_of[column] = slot);
-        let (mut entries, mut runs) = (Vec::with_capacity(rows.len()), Vec::<Run>::new());
-        for run in order.chunk_by(|&a, &b| below(a).len() == below(b).len()) {
-            let (first, first_entry) =
-                (runs.last().map_or(0, |run| run.columns.end), entries.len());
-            let entry =
-                |at: usize| Entry { row: slot_of[rows[at] as usize], value: values[at] as f32 };
-            entries.extend(run.iter().flat_map(|&column| below(column)).map(entry));
-            runs.push(Run {
-                columns: first..first + run.len(),
-                entries: first_entry..entries.len(),
-                height: below(run[0]).len(),
-            });
+        let (mut entries, mut inverse_diagonal) = (Vec::with_capacity(rows.len()), Vec::new());
+        for column in columns {
+            let own = &values[column.start as usize..column.end as usize];
+            let below = rows[entries.len()..].iter().zip(&own[1..]);
+            entries.extend(below.map(|(&row, &value)| Entry { row, value: value as f32 }));
+            inverse_diagonal.push(own[0].recip() as f32);
         }
-        let inverse = |&column: &usize| values[starts[column] as usize].recip() as f32;
-        Self {
-            slots: columns.iter().map(|&column| slot_of[column as usize]).collect(),
-            entries,
-            runs,
-            inverse_diagonal: order.iter().map(inverse).collect(),
-        }
+        Self { pattern, entries, inverse_diagonal }
     }
 
     /// Where a node is in a vector. The supply has the last slot, which a solve leaves alone.
     #[inline]
     pub fn slot(&self, node: Node) -> usize {
-        self.slots.get(node as usize).map_or(self.slots.len(), |&slot| slot as usize)
+        self.slots().get(node as usize).map_or(self.slots().len(), |&slot| slot as usize)
     }
 
+    #[inline]
     pub fn slots(&self) -> &[u32] {
-        &self.slots
+        &self.pattern.slots
     }
 
     /// With every node at `value`.
     pub fn vector_of(&self, value: f32) -> Vec<Lanes> {
-        let mut vector = vec![Lanes::splat(value); self.slots.len() + 1];
-        vector[self.slots.len()] = Lanes::default();
+        let mut vector = vec![Lanes::splat(value); self.slots().len() + 1];
+        vector[self.slots().len()] = Lanes::default();
         vector
     }
 
     /// Turns milliamps into volts.
     #[inline(always)]
     pub fn solve<S: Simd>(&self, simd: S, vector: &mut [Lanes]) {
-        for run in &self.runs {
+        for run in &self.pattern.runs {
             with_height!(run.height, height => self.eliminate(simd, run, height, vector));
         }
-        for run in self.runs.iter().rev() {
+        for run in self.pattern.runs.iter().rev() {
             with_height!(run.height, height => self.substitute(simd, run, height, vector));
         }
     }
@@ -175,37 +136,16 @@ impl Cholesky {
     }
 }
 
-fn upper_triangle(circuit: &Circuit, shunts: impl Iterator<Item = f64>) -> SparseColMat<u32, f64> {
-    let size = circuit.nodes as usize;
-    let mut diagonal = vec![LEAK_MILLISIEMENS; size];
+/// The upper triangle's values, in the order of [`Pattern::matrix`].
+fn conductances(circuit: &Circuit, shunts: impl Iterator<Item = f64>) -> Vec<f64> {
+    let mut diagonal = vec![LEAK_MILLISIEMENS; circuit.nodes as usize];
     diagonal.iter_mut().zip(shunts).for_each(|(sum, shunt)| *sum += shunt);
-    let mut triplets = Vec::with_capacity(size + circuit.wires.len() + circuit.switches.len());
+    let mut values = Vec::new();
     for branch in circuit.branches().filter(|branch| branch.ends[0] != branch.ends[1]) {
-        let [a, b] = branch.ends;
-        let (low, high, conductance) = (a.min(b), a.max(b), branch.millisiemens());
-        diagonal[low as usize] += conductance;
-        if high != SUPPLY {
-            diagonal[high as usize] += conductance;
-            triplets.push(Triplet::new(low, high, -conductance));
-        }
+        let nodes = branch.ends.into_iter().filter(|&end| end != SUPPLY);
+        nodes.for_each(|node| diagonal[node as usize] += branch.millisiemens());
+        values.extend(joins_two_nodes(branch.ends).then(|| -branch.millisiemens()));
     }
-    triplets.extend((0..).zip(diagonal).map(|(node, sum)| Triplet::new(node, node, sum)));
-    SparseColMat::try_new_from_triplets(size, size, &triplets).expect("branches join known nodes")
-}
-
-/// An order of the columns in which each comes before its rows, and neighbours seldom wait on each
-/// other's result.
-fn schedule<'a>(columns: usize, rows: impl Fn(usize) -> &'a [u32]) -> Vec<usize> {
-    let mut depths = vec![0_u32; columns];
-    for column in 0..columns {
-        // The first row is its parent in the elimination tree, and the others are above that.
-        if let Some(&parent) = rows(column).iter().min() {
-            depths[parent as usize] = depths[parent as usize].max(depths[column] + 1);
-        }
-    }
-    let mut order: Vec<usize> = (0..columns).collect();
-    for block in order.chunks_mut(BLOCK) {
-        block.sort_by_cached_key(|&column| (depths[column], rows(column).len()));
-    }
-    order
+    values.extend(diagonal);
+    values
 }

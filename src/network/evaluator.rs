@@ -2,6 +2,7 @@
 
 use std::borrow::Borrow;
 use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Arc, Mutex, PoisonError};
 
 use rayon::prelude::*;
 
@@ -12,6 +13,7 @@ use super::envelope::{Envelope, MOST_CYCLES, Peak};
 use super::lanes::LANES;
 use super::limits::{Delay, Limits, Usage};
 use super::load::Load;
+use super::pattern::Pattern;
 use super::peaks::{Peaks, Window};
 use super::reduce::reduce;
 use super::taps::Taps;
@@ -32,6 +34,8 @@ pub struct Evaluator {
     pub windows: Vec<Window>,
     /// The charge that a typical cycle puts on the gated rails.
     cycle_fc: f32,
+    /// That of the last circuit, which the next mostly shares.
+    pattern: Mutex<Option<Arc<Pattern>>>,
 }
 
 /// The same cycles on the ungated grid.
@@ -77,7 +81,7 @@ impl Evaluator {
             }));
         }
         windows.par_sort_by_key(|window| window.tap);
-        Self { timer, currents, taps, limits, axis, windows, cycle_fc }
+        Self { timer, currents, taps, limits, axis, windows, cycle_fc, pattern: Mutex::default() }
     }
 
     pub fn loads(&self, cycles: &[CycleId]) -> Vec<Load> {
@@ -99,7 +103,12 @@ impl Evaluator {
     }
 
     pub fn transient(&self, circuit: &Circuit) -> Transient {
-        Transient::new(
+        let last = || self.pattern.lock().unwrap_or_else(PoisonError::into_inner);
+        let known = last().clone().filter(|pattern| pattern.fits(circuit));
+        let pattern = known.unwrap_or_else(|| Pattern::of(circuit).into());
+        *last() = Some(pattern.clone());
+        Transient::with_pattern(
+            pattern,
             circuit,
             &self.taps.capacitance_ff,
             self.axis.step_ps,

@@ -14,6 +14,7 @@ pub mod lanes;
 pub mod limits;
 pub mod load;
 pub mod measurement;
+mod pattern;
 pub mod peaks;
 pub mod pressure;
 mod reduce;

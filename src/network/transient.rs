@@ -4,6 +4,8 @@
 //! step's mean current and gives the voltage at its middle. Unlike backward differences it hardly
 //! flattens a pulse of few steps, and unlike the trapezoidal rule it leaves no node ringing.
 
+use std::sync::Arc;
+
 use fearless_simd::{Level, Simd, dispatch, f32x8};
 
 use super::batch::Batch;
@@ -11,6 +13,7 @@ use super::cholesky::Cholesky;
 use super::circuit::{Circuit, Node};
 use super::lanes::Lanes;
 use super::load::Draw;
+use super::pattern::Pattern;
 
 /// Keeps decaying voltages above the subnormal numbers, which are very slow.
 const FLOOR_MA: f32 = 1e-18;
@@ -27,8 +30,19 @@ pub struct Transient {
 impl Transient {
     /// `capacitance_ff` is that of the circuit's first nodes.
     pub fn new(circuit: &Circuit, capacitance_ff: &[f32], step_ps: f32, start_v: f32) -> Self {
+        Self::with_pattern(Pattern::of(circuit).into(), circuit, capacitance_ff, step_ps, start_v)
+    }
+
+    /// `pattern` must fit `circuit`.
+    pub(super) fn with_pattern(
+        pattern: Arc<Pattern>,
+        circuit: &Circuit,
+        capacitance_ff: &[f32],
+        step_ps: f32,
+        start_v: f32,
+    ) -> Self {
         let inertias = capacitance_ff.iter().map(|ff| 2.0 * ff / step_ps);
-        let equations = Cholesky::new(circuit, inertias.clone().map(f64::from));
+        let equations = Cholesky::new(pattern, circuit, inertias.clone().map(f64::from));
         let mut inertia = vec![0.0; circuit.nodes as usize];
         (0..).zip(inertias).for_each(|(node, ms)| inertia[equations.slot(node)] = ms);
         Self { equations, inertia, start_v }
