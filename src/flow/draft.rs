@@ -57,7 +57,7 @@ impl Drafter<'_> {
         loop {
             context.progress.stage("size");
             let Fitted { banks, usage } = self.fit(&problem);
-            let failed = problem.last.as_ref().filter(|last| last.round > 1);
+            let failed = problem.last.as_ref().filter(|last| !last.is_sketch());
             let is_new = overflowed.as_ref().or(failed.map(|last| &last.banks)) != Some(&banks);
             let can_retry = tries < MOST_ROUNDS && is_new;
 

@@ -31,7 +31,7 @@ pub fn run(mut drafter: Drafter, problem: Problem) -> Result<Final> {
     let (context, taps) = (drafter.workshop.context, bare.wiring.taps.len());
     let mut draft = drafter.draft(problem, None)?.extract(context, taps)?;
     loop {
-        let is_sketch = draft.sized.round == 1 && draft.can_improve;
+        let is_sketch = draft.sized.is_sketch() && draft.can_improve;
         let mut samples = sets.fresh(&draft.network, is_sketch);
         let is_last = |samples: &[Sample]| Sample::worst(samples).holds() || !draft.can_improve;
         if !is_sketch && is_last(&samples) {

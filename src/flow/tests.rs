@@ -10,13 +10,13 @@ use super::settings::Settings;
 use super::workshop::Workshop;
 use crate::base::message::Warnings;
 use crate::method::array::{self, BothRows, Pattern};
-use crate::method::problem::Problem;
+use crate::method::problem::{Last, Problem};
 use crate::method::sizes::{Bank, Wish};
 use crate::method::wiring::Spot;
-use crate::method::{fit, ideal, joint};
+use crate::method::{Proposal, fit, ideal, joint};
 use crate::network::limits::Usage;
 use crate::network::pressure::Pressure;
-use crate::network::sample::Stream;
+use crate::network::sample::{Sample, Stream};
 
 const HALF_PITCH: Pattern = Pattern {
     half_pitch: true,
@@ -156,5 +156,41 @@ fn the_ideal_switch_is_no_wider_than_the_peak_current_asks() {
             (0.2 * static_um..1.01 * static_um).contains(&width_um),
             "{width_um} of {static_um}"
         );
+    });
+}
+
+#[test]
+fn a_few_cycles_stand_for_all() {
+    with_problem("multiplier6", 128, |_, problem| {
+        let circuit = |width_um| problem.circuit_of_wishes(&even_wishes(problem, width_um));
+        let (mut narrow, _) = problem.narrowed(&problem.evaluator.transient(&circuit(2.0)));
+        narrow.margin = problem.margin;
+        assert_eq!(narrow.loads.len(), 16);
+        for (width_um, tolerance) in [(2.0, 1e-3), (1.7, 0.02), (2.4, 0.02)] {
+            let [few, all] = [&narrow, problem].map(|own| own.try_circuit(circuit(width_um)).usage);
+            let error = few.with(all, |few, all| (few / all - 1.0).abs());
+            assert!(error.worst() < tolerance, "{error:?} at {width_um} um");
+        }
+    });
+}
+
+#[test]
+fn joint_narrows_a_first_layout_that_is_too_wide() {
+    with_problem("multiplier6", 64, |workshop, problem| {
+        let fitted = fit::fit(problem, &even_wishes(problem, 1.0)).banks;
+        let banks = problem.sizes.round(&problem.sizes.wishes(&fitted), 1.5);
+        let circuit = problem.circuit_of_banks(&banks);
+        let width_um = |round| {
+            let last = Last { banks: banks.clone(), round, room: problem.room };
+            let sample = Sample::run(problem.evaluator, &circuit, problem.cycles.clone());
+            let next = Problem::after(problem.setting, last, vec![sample]);
+            let options = workshop.context.settings.method_options();
+            let refitted = (joint::METHOD.fit)(&next, &options, &mut Proposal::default()).banks;
+            assert!(problem.try_banks(&refitted).usage.holds());
+            problem.sizes.width_um(&refitted)
+        };
+        assert!(width_um(1) < 0.9 * problem.sizes.width_um(&banks));
+        // After a failed layout it only widens.
+        assert!(width_um(2) >= problem.sizes.width_um(&banks));
     });
 }

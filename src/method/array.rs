@@ -5,7 +5,7 @@
 
 use super::fit::Fitted;
 use super::options::MethodOptions;
-use super::problem::Problem;
+use super::problem::{Last, Problem};
 use super::sizes::{Bank, Level};
 use super::wiring::Spot;
 use super::{Method, Proposal};
@@ -49,11 +49,11 @@ fn propose(problem: &Problem, _: &MethodOptions) -> Result<Proposal> {
     Ok(Proposal::of(problem.sizes.wishes(&best(problem).banks)))
 }
 
-/// Scaling would mix two sizes, so a pattern that no longer holds is chosen afresh.
+/// Scaling would mix two sizes, so the pattern is chosen afresh after a sketch, or if it no longer holds.
 fn fit(problem: &Problem, _: &MethodOptions, proposal: &mut Proposal) -> Fitted {
     let banks = problem.sizes.round(&proposal.wishes, 1.0);
     let usage = problem.usage_or_failure(&banks).worst();
-    let is_after_sketch = problem.last.as_ref().is_some_and(|last| last.round == 1);
+    let is_after_sketch = problem.last.as_ref().is_some_and(Last::is_sketch);
     if usage <= 1.0 && problem.has_room_for(&banks) && !is_after_sketch {
         return Fitted { banks, usage };
     }

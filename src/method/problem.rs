@@ -50,10 +50,17 @@ pub struct Problem<'a> {
 #[derive(Clone)]
 pub struct Last {
     pub banks: Vec<Bank>,
-    /// Counted from 1. The first is a sketch, and later ones have failed sign-off.
+    /// Counted from 1.
     pub round: u32,
     /// As its problem had it.
     pub room: f64,
+}
+
+impl Last {
+    /// The first layout is never meant to stay. Sizing goes on from a later one only if it fails.
+    pub fn is_sketch(&self) -> bool {
+        self.round == 1
+    }
 }
 
 /// What stays the same while cycles are learnt.

@@ -8,6 +8,7 @@ use super::binning::Triangle;
 use super::circuit::{Branch, Circuit, Node, SUPPLY};
 use super::envelope::{Envelope, Trace};
 use super::load::{BLOCK, Block, Draw, Load};
+use super::pattern::Pattern;
 use super::reduce::reduce;
 use super::spread;
 use super::transient::Transient;
@@ -38,6 +39,17 @@ fn assert_near(found: &[f32], expected: &[f32], tolerance: f32) {
 fn a_ladder_obeys_ohms_law() {
     let ladder = circuit(2, &[(0, SUPPLY, 100.0), (0, 1, 50.0)]);
     assert_near(&steady(&ladder, &[1.0, 2.0]), &[0.3, 0.4], 1e-4);
+}
+
+#[test]
+fn a_pattern_serves_other_resistances_but_not_other_branches() {
+    let ladder = |ohms| circuit(2, &[(0, SUPPLY, 100.0), (0, 1, ohms), (1, 0, ohms)]);
+    let pattern = Pattern::of(&ladder(1.0));
+    assert!(pattern.fits(&ladder(100.0)) && !pattern.fits(&circuit(2, &[(0, 1, 1.0)])));
+    let network = Transient::with_pattern(pattern.into(), &ladder(100.0), &[], 1.0, 0.0);
+    let mut stepper = network.start_cycle();
+    stepper.advance([(0, Draw { tap: 1, ma: 2.0 })].into_iter());
+    assert_near(&stepper.volts(1).0[..1], &[0.3], 1e-4);
 }
 
 #[test]

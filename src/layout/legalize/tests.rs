@@ -302,3 +302,23 @@ fn the_lighter_of_two_cells_makes_way() {
         assert_eq!(Vec::from_iter(moves.iter().map(|(_, place)| place.at.x)), expected);
     }
 }
+
+#[test]
+fn a_later_layout_moves_only_the_cells_near_a_new_switch() {
+    let mut case = Case::new(2, 40);
+    case.cell('a', 3, 22, 24);
+    case.cell('b', 3, 301, 24);
+    let at =
+        |x, y| Place { at: Point::new(x, y), orient: if y == 0 { Orient::N } else { Orient::FS } };
+    // Afresh, both would take the lower row, which is a little nearer.
+    let earlier = [(InstanceId(0), at(20, ROW)), (InstanceId(1), at(300, ROW))];
+    let places = |obstacles: &[Rect]| {
+        let request = Request { obstacles, earlier: Some(&earlier), ..Request::default() };
+        let moves = legalize(&case.design, &request).unwrap().moves;
+        Vec::from_iter(moves.iter().map(|(_, place)| (place.at.x, place.at.y)))
+    };
+    assert_eq!(places(&[sites(1, 10, 3)]), [(20, ROW), (300, ROW)]);
+    assert_eq!(places(&[sites(1, 30, 3)]), [(20, ROW), (300, 0)]);
+    // Had `b` to go far, both are seated afresh.
+    assert_eq!(places(&[sites(1, 26, 14), sites(0, 26, 14)]), [(20, 0), (230, 0)]);
+}

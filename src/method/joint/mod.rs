@@ -1,8 +1,9 @@
 //! Count, width and place of the switches together, for the least width that holds both limits.
 //!
 //! [`relax`] solves the problem with continuous widths on a grid of candidate places. The result
-//! is rounded to real cells and fitted. Where an evaluation is cheap, rounding matters most, and
-//! [`polish`] improves the cells one move at a time. A layout that fails sign-off goes to [`mend`].
+//! is rounded to real cells and fitted, and [`trade`] improves them on the first layout. Where an
+//! evaluation is cheap, rounding matters most, and [`polish`] goes on one move at a time. A layout
+//! that fails sign-off goes to [`mend`].
 
 mod mend;
 mod mix;
@@ -30,13 +31,13 @@ fn propose(problem: &Problem, options: &MethodOptions) -> Result<Proposal> {
 fn fit(problem: &Problem, options: &MethodOptions, proposal: &mut Proposal) -> Fitted {
     let spots = candidates(problem);
     if let Some(last) = &problem.last {
-        let mended = if last.round == 1 {
-            let traded = mend::mend(problem, &spots, &trade::trade(problem, &spots, &last.banks));
-            traded.map(|traded| polish::polish(problem, &spots, traded, options.feeder_price))
-        } else {
-            mend::mend(problem, &spots, &last.banks)
-        };
-        if let Some(mended) = mended {
+        if last.is_sketch()
+            && let Some(traded) =
+                mend::mend(problem, &spots, &trade::trade(problem, &spots, &last.banks))
+        {
+            return polish::polish(problem, &spots, traded, options.feeder_price);
+        }
+        if let Some(mended) = mend::mend(problem, &spots, &last.banks) {
             return mended;
         }
         proposal.wishes = relax::relax(problem, &spots, options.feeder_price);
