@@ -8,7 +8,7 @@ use std::sync::Arc;
 use super::margin::{Evidence, Margin};
 use super::problem::{Last, Problem, Setting};
 use super::sizes::Wish;
-use crate::network::adjoint::cycles_by_weight;
+use crate::network::adjoint::{Probe, cycles_by_weight};
 use crate::network::evaluator::{Evaluator, Reference};
 use crate::network::lanes::LANES;
 use crate::network::limits::Usage;
@@ -21,6 +21,8 @@ use crate::network::transient::Transient;
 pub const FEWEST_KEPT: usize = 16;
 /// A small network keeps as many cycles as make this many taps times steps.
 const KEPT_WORK: usize = 6_000_000;
+/// Cycles are kept for a limit that is about this near to the other one too.
+const NEAR: f64 = 0.1;
 /// A peak that the kept cycles all but miss tells too little to be scaled further.
 const MOST_GAIN: f32 = 8.0;
 
@@ -42,7 +44,8 @@ impl<'a> Problem<'a> {
         let margin = Margin::after(evaluator, setting.sampling, last.round, &evidence);
 
         let count = setting.affordable_cycles(KEPT_WORK).max(FEWEST_KEPT);
-        let kept = heaviest(setting, &peaks, &pressure, Sample::worst(&samples), count);
+        let probes = pressure.probes(evaluator, &peaks, Sample::worst(&samples).nearness(NEAR));
+        let kept = heaviest(&probes, cycles.len(), count);
         let (loads, network) = rayon::join(
             || evaluator.loads(&kept.iter().map(|&at| cycles[at]).collect::<Vec<_>>()),
             || evaluator.transient(&setting.circuit_of_banks(&last.banks)),
@@ -70,7 +73,8 @@ impl<'a> Problem<'a> {
             return (narrow, peaks);
         }
         let [usage, _] = narrow.margin.usage(self.evaluator, &peaks, &self.reference);
-        let kept = heaviest(self, &peaks, &pressure, usage, FEWEST_KEPT);
+        let probes = pressure.probes(self.evaluator, &peaks, usage.nearness(NEAR));
+        let kept = heaviest(&probes, self.loads.len(), FEWEST_KEPT);
         narrow.loads = kept.into_iter().map(|at| self.loads[at].clone()).collect();
         let own = narrow.calibrate(network, &peaks);
         (narrow, own)
@@ -120,20 +124,13 @@ fn broad_pressure(evaluator: &Evaluator, peaks: &Peaks, reference: &Reference) -
     Pressure::of(evaluator, peaks, reference, Usage { bounce: 0.06, delay: 0.15 })
 }
 
-/// The positions of the `count` cycles that press hardest, the heaviest first.
-fn heaviest(
-    setting: &Setting,
-    peaks: &Peaks,
-    pressure: &Pressure,
-    usage: Usage,
-    count: usize,
-) -> Vec<usize> {
-    const SOFTNESS: f64 = 0.1;
-    let probes = pressure.probes(setting.evaluator, peaks, usage.nearness(SOFTNESS));
+/// The positions among `cycles` of up to `count` that press hardest, the heaviest first.
+fn heaviest(probes: &[Probe], cycles: usize, count: usize) -> Vec<usize> {
     let mut kept: Vec<_> =
-        cycles_by_weight(&probes).iter().take(count).map(|&(at, _)| at as usize).collect();
-    if kept.is_empty() {
-        kept.push(0);
-    }
+        cycles_by_weight(probes).iter().take(count).map(|&(at, _)| at as usize).collect();
+    // The rest of a batch costs nothing.
+    let spare = kept.len().max(1).next_multiple_of(LANES) - kept.len();
+    let others: Vec<_> = (0..cycles).filter(|at| !kept.contains(at)).take(spare).collect();
+    kept.extend(others);
     kept
 }
