@@ -30,6 +30,14 @@ pub struct Circuit {
     pub ideal_pins: Vec<IdealPin>,
 }
 
+impl Circuit {
+    /// What `gate` gives for a `setting` of its inputs.
+    #[inline]
+    pub fn output(&self, gate: &Gate, setting: u32) -> bool {
+        self.truth[(gate.truth + setting / 64) as usize] >> (setting % 64) & 1 == 1
+    }
+}
+
 #[derive(Clone, Debug)]
 pub struct Signal {
     pub net: Option<NetId>,

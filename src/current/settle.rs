@@ -55,9 +55,8 @@ impl Currents {
         for step in steps(inputs().fold(1, |any, input| any | changes(input))) {
             let setting =
                 inputs().rev().fold(0, |low, input| low << 1 | (input >> step) as u32 & 1);
-            let word = self.circuit.truth[(gate.truth + setting / 64) as usize];
             let later = History::MAX << step << 1;
-            history = history & !later | steady(word >> (setting % 64) & 1 == 1) & later;
+            history = history & !later | steady(self.circuit.output(gate, setting)) & later;
         }
         history
     }

@@ -134,9 +134,7 @@ impl<'a> Simulator<'a> {
         pulses: &mut Vec<Pulse>,
     ) -> bool {
         let inputs = slice(&circuit.inputs, &gate.inputs);
-        let output = |setting: u32| {
-            circuit.truth[(gate.truth + setting / 64) as usize] >> (setting % 64) & 1 == 1
-        };
+        let output = |setting| circuit.output(gate, setting);
         let (mut setting, mut moving) = (0_u32, 0_u32);
         for (bit, input) in inputs.iter().enumerate() {
             let wave = self.waves[input.signal.0 as usize];

@@ -47,14 +47,20 @@ pub fn circuit(
         typical: IdVec::default(),
         truth_of: FxHashMap::default(),
     };
-    let computed: IdVec<NetId, _> = design.nets.ids().map(|net| netlist.is_computed(net)).collect();
-    let order = order::topological(design.nets.ids(), |net, inputs| {
+    let nets = design.nets.par_ids();
+    let computed: IdVec<NetId, _> =
+        nets.map(|net| netlist.is_computed(net)).collect::<Vec<_>>().into();
+    let inputs = |net, inputs: &mut Vec<_>| {
         if computed[net] {
             inputs.extend(netlist.drivers(net).flat_map(Pin::input_nets));
         }
-    });
-    builder.add_roots(&computed);
+    };
+    let (order, ()) = rayon::join(
+        || order::topological(design.nets.ids(), inputs),
+        || builder.add_roots(&computed),
+    );
     order.into_iter().filter(|&net| computed[net]).for_each(|net| builder.add_gates(net));
+    builder.add_sinks();
     builder.circuit
 }
 
@@ -244,16 +250,7 @@ impl Builder<'_> {
         load_fc: f32,
         typical: Typical,
     ) -> SignalId {
-        let first = self.circuit.sinks.len();
-        net.into_iter().for_each(|net| self.add_sinks(net, driver, mean(typical.slew_ps)));
-        let sinks = &self.circuit.sinks[first..];
-        let early = sinks.iter().map(|sink| sink.lag_ps).fold(0.0, f32::min);
-        let late = sinks.iter().map(|sink| sink.lag_ps + sink.tail_ps).fold(0.0, f32::max);
-        let span = &mut self.circuit.span_ps;
-        span.start = span.start.min(typical.earliest_ps + early - typical.duration_ps / 2.0);
-        span.end = span.end.max(typical.latest_ps + late + typical.duration_ps / 2.0);
-        let sinks = first as u32..self.circuit.sinks.len() as u32;
-        let signal = self.circuit.signals.push(Signal { net, driver, load_fc, sinks });
+        let signal = self.circuit.signals.push(Signal { net, driver, load_fc, sinks: 0..0 });
         self.typical.push(typical);
         net.into_iter().for_each(|net| self.signal_of[net] = Some(signal));
         signal

@@ -3,20 +3,71 @@
 //! Half of a pin's capacitance ends on each rail of its own cell, so half of the charge that a driver
 //! moves comes back there. A wire's capacitance ends on true ground.
 
+use rayon::prelude::*;
+
 use super::{Builder, Pin, lookup, mean};
-use crate::current::circuit::Sink;
+use crate::current::circuit::{Signal, Sink, slice};
 use crate::current::clock::BUFFER_SHARE;
 use crate::current::replay::IdealPin;
 use crate::current::stimulus::{fraction, key};
 use crate::design::model::{InstanceId, NetId};
 
+const SIGNALS_PER_TASK: usize = 2048;
+
+/// The sinks of some signals.
+#[derive(Default)]
+struct Part {
+    sinks: Vec<Sink>,
+    pin_ff: Vec<f32>,
+    ideal_pins: Vec<IdealPin>,
+    /// What cells add to their rails.
+    rail_ff: Vec<(InstanceId, f32)>,
+    /// For each signal, how many sinks it has and its wire's capacitance.
+    signals: Vec<(u32, f32)>,
+}
+
 impl Builder<'_> {
-    pub fn add_sinks(&mut self, net: NetId, driver: Option<InstanceId>, slew_ps: f32) {
+    /// Of all signals, which gives the span of their pulses too.
+    pub fn add_sinks(&mut self) {
+        let signals = self.circuit.signals.par_chunks(SIGNALS_PER_TASK);
+        let parts = signals.zip(self.typical.par_chunks(SIGNALS_PER_TASK)).map(|(own, typical)| {
+            let mut part = Part::default();
+            for (signal, typical) in own.iter().zip(typical) {
+                let first = part.sinks.len();
+                let wire_ff = self.find_sinks(signal, mean(typical.slew_ps), &mut part);
+                part.signals.push(((part.sinks.len() - first) as u32, wire_ff));
+            }
+            part
+        });
+        let (parts, circuit) = (parts.collect::<Vec<_>>(), &mut self.circuit);
+        let (mut signals, mut end) = (circuit.signals.iter_mut().zip(self.typical.iter()), 0);
+        for part in parts {
+            circuit.sinks.extend(part.sinks);
+            circuit.pin_ff.extend(part.pin_ff);
+            circuit.ideal_pins.extend(part.ideal_pins);
+            part.rail_ff.iter().for_each(|&(cell, ff)| circuit.rail_capacitance_ff[cell] += ff);
+            for ((count, wire_ff), (signal, typical)) in part.signals.into_iter().zip(&mut signals)
+            {
+                signal.sinks = end..end + count;
+                end += count;
+                signal.net.into_iter().for_each(|net| circuit.wire_ff[net] = wire_ff);
+                let (sinks, span) = (slice(&circuit.sinks, &signal.sinks), &mut circuit.span_ps);
+                let early = sinks.iter().map(|sink| sink.lag_ps).fold(0.0, f32::min);
+                let late = sinks.iter().map(|sink| sink.lag_ps + sink.tail_ps).fold(0.0, f32::max);
+                span.start =
+                    span.start.min(typical.earliest_ps + early - typical.duration_ps / 2.0);
+                span.end = span.end.max(typical.latest_ps + late + typical.duration_ps / 2.0);
+            }
+        }
+    }
+
+    /// Gives the capacitance of the signal's wire.
+    fn find_sinks(&self, signal: &Signal, slew_ps: f32, part: &mut Part) -> f32 {
+        let Some(net) = signal.net else { return 0.0 };
         let ideal = self.netlist.is_ideal_clock(net);
         let pins = self.netlist.pins(net).filter(|pin| pin.output().is_none());
         let pin_ff = |pin: Pin| mean(pin.cell.pins[pin.id].capacitance_ff);
         let wire_ff = (self.netlist.load_ff(net) - pins.clone().map(pin_ff).sum::<f32>()).max(0.0);
-        self.circuit.wire_ff[net] = wire_ff;
         let ends = self.netlist.design.nets[net].terminals.len().max(2) - 1;
         for (pin, instance) in pins.filter_map(|pin| Some((pin, pin.on_rails()?))) {
             let pin_ff = pin_ff(pin);
@@ -31,19 +82,17 @@ impl Builder<'_> {
             let (lag_ps, tail_ps) = (self.lag_ps(net, pin), tail_ps(pin, slew_ps));
             let charge_fc =
                 [[near, far], [far, near]].map(|rails| rails.map(|fc| fc + internal_fc));
-            self.circuit.sinks.push(Sink { instance, lag_ps, tail_ps, charge_fc });
-            self.circuit.pin_ff.push(pin_ff);
+            part.sinks.push(Sink { instance, lag_ps, tail_ps, charge_fc });
+            part.pin_ff.push(pin_ff);
             if let (true, Some(pin)) = (ideal, pin.master_pin()) {
                 let tree_fc = [buffers_fc, buffers_fc + leaf_fc];
-                self.circuit.ideal_pins.push(IdealPin { instance, pin, net, lag_ps, tree_fc });
+                part.ideal_pins.push(IdealPin { instance, pin, net, lag_ps, tree_fc });
             }
-            self.circuit.rail_capacitance_ff[instance] += pin_ff / 2.0;
-            self.add_inner_capacitance(Some(pin), internal_fc);
+            part.rail_ff.push((instance, pin_ff / 2.0 + internal_fc / volts));
         }
         // A quiet net hangs on one rail or the other, through its driver.
-        if let Some(driver) = driver {
-            self.circuit.rail_capacitance_ff[driver] += wire_ff / 2.0;
-        }
+        part.rail_ff.extend(signal.driver.map(|driver| (driver, wire_ff / 2.0)));
+        wire_ff
     }
 
     /// The nodes that pass `internal_fc` in a transition stand between the rails when quiet.
