@@ -60,8 +60,7 @@ pub fn run(mut drafter: Drafter, problem: Problem) -> Result<Final> {
         let problem = Problem::after(&setting, draft.sized.clone(), samples);
         let next = drafter.draft(problem, Some(&draft.layout.edits))?;
         // Two models at once would be the peak of the run's memory.
-        drop(draft);
-        draft = next.extract(context, taps)?;
+        draft = rayon::join(move || drop(draft), || next.extract(context, taps)).1?;
     }
 }
 

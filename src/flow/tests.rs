@@ -14,6 +14,7 @@ use crate::method::problem::{Last, Problem};
 use crate::method::sizes::{Bank, Wish};
 use crate::method::wiring::Spot;
 use crate::method::{Proposal, fit, ideal, joint};
+use crate::network::adjoint::Adjoint;
 use crate::network::limits::Usage;
 use crate::network::pressure::Pressure;
 use crate::network::sample::{Sample, Stream};
@@ -66,7 +67,7 @@ fn sensitivities_agree_with_finite_differences() {
         };
         for mix in [Usage { bounce: 1.0, delay: 0.0 }, Usage { bounce: 0.0, delay: 1.0 }] {
             let (trial, pressure) = look(circuit.clone());
-            let adjoint = problem.sensitivities(&trial, pressure, mix);
+            let adjoint = problem.sensitivities(&Adjoint::default(), &trial, pressure, mix);
             let largest = adjoint.iter().copied().fold(0.0, f64::max);
             assert!(largest > 0.0);
             for (switch, per_ohm) in adjoint.iter().enumerate().step_by(3) {
@@ -110,7 +111,7 @@ fn joint_is_within_five_percent_of_the_best_by_enumeration() {
             let spots: Vec<_> = (0..4).map(|rank| all[rank * (all.len() - 1) / 3]).collect();
             let banks = joint::solve(problem, &spots, 0.02).banks;
             let cost = problem.cost(&banks, 0.02);
-            assert!(problem.try_banks(&banks).usage.holds());
+            assert!(problem.usage(&banks).holds());
             assert!(can_undercut(problem, &spots, &mut Vec::new(), cost * 1.001), "{design}");
             assert!(!can_undercut(problem, &spots, &mut Vec::new(), cost / 1.05), "{design}");
         });
@@ -122,7 +123,7 @@ fn fitting_just_holds_from_either_side() {
     with_problem("multiplier6", 16, |_, problem| {
         for width_um in [0.01, 50.0] {
             let banks = fit::fit(problem, &even_wishes(problem, width_um)).banks;
-            let usage = problem.try_banks(&banks).usage;
+            let usage = problem.usage(&banks);
             assert!((0.9..=1.0).contains(&usage.worst()), "{usage:?} from {width_um} um");
         }
     });
@@ -138,7 +139,7 @@ fn the_problem_predicts_what_its_layout_measures() {
             .unwrap();
         let measured =
             measure(workshop.context, design, &mut warnings).unwrap().sample.verdict.usage;
-        let error = measured.with(problem.try_banks(&banks).usage, |a, b| (a - b).abs());
+        let error = measured.with(problem.usage(&banks), |a, b| (a - b).abs());
         assert!(error.worst() < 0.15, "{error:?}");
     });
 }
@@ -167,7 +168,8 @@ fn a_few_cycles_stand_for_all() {
         narrow.margin = problem.margin;
         assert_eq!(narrow.loads.len(), 16);
         for (width_um, tolerance) in [(2.0, 1e-3), (1.7, 0.02), (2.4, 0.02)] {
-            let [few, all] = [&narrow, problem].map(|own| own.try_circuit(circuit(width_um)).usage);
+            let [few, all] = [&narrow, problem]
+                .map(|own| own.forecast(&own.try_circuit(circuit(width_um)).peaks).usage);
             let error = few.with(all, |few, all| (few / all - 1.0).abs());
             assert!(error.worst() < tolerance, "{error:?} at {width_um} um");
         }
@@ -186,7 +188,7 @@ fn joint_narrows_a_first_layout_that_is_too_wide() {
             let next = Problem::after(problem.setting, last, vec![sample]);
             let options = workshop.context.settings.method_options();
             let refitted = (joint::METHOD.fit)(&next, &options, &mut Proposal::default()).banks;
-            assert!(problem.try_banks(&refitted).usage.holds());
+            assert!(problem.usage(&refitted).holds());
             problem.sizes.width_um(&refitted)
         };
         assert!(width_um(1) < 0.9 * problem.sizes.width_um(&banks));

@@ -67,7 +67,7 @@ pub fn best(problem: &Problem) -> Fitted {
     let search = Search::run(problem);
     search.best.or(search.nearest_miss).unwrap_or_else(|| {
         let banks = equal_banks(problem, &problem.wiring.spots_for_bare_islands([].into_iter()), 1);
-        Fitted { usage: problem.try_banks(&banks).usage.worst(), banks }
+        Fitted { usage: problem.usage(&banks).worst(), banks }
     })
 }
 
@@ -202,7 +202,7 @@ impl<'a> Search<'a> {
             let usage = if self.bound_um.is_finite() {
                 problem.usage_or_failure(&sizes[next]).worst()
             } else {
-                problem.try_banks(&sizes[next]).usage.worst()
+                problem.usage(&sizes[next]).worst()
             };
             let guess = problem.sizes.width_um(&sizes[next]) * usage.max(0.25);
             if usage <= 1.0 {

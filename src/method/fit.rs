@@ -32,8 +32,7 @@ pub fn fit(problem: &Problem, wishes: &[Wish]) -> Fitted {
     for _ in 0..MOST_TRIALS {
         let banks = problem.sizes.round(wishes, scale);
         let known = failing.iter().chain(&holding).find(|point| point.banks == banks);
-        let usage =
-            known.map_or_else(|| problem.try_banks(&banks).usage.worst(), |point| point.usage);
+        let usage = known.map_or_else(|| problem.usage(&banks).worst(), |point| point.usage);
         let point = Point { scale, usage, banks };
         if usage <= 1.0 {
             holding = Some(point);

@@ -72,7 +72,7 @@ impl<'a> Problem<'a> {
         if self.loads.len() <= FEWEST_KEPT {
             return (narrow, peaks);
         }
-        let [usage, _] = narrow.margin.usage(self.evaluator, &peaks, &self.reference);
+        let usage = narrow.forecast(&peaks).usage;
         let probes = pressure.probes(self.evaluator, &peaks, usage.nearness(NEAR));
         let kept = heaviest(&probes, self.loads.len(), FEWEST_KEPT);
         narrow.loads = kept.into_iter().map(|at| self.loads[at].clone()).collect();

@@ -39,6 +39,14 @@ pub struct Margin {
     added_to_soft: Option<f64>,
 }
 
+#[derive(Clone, Copy, Debug)]
+pub struct Forecast {
+    /// With the margin: this is what must hold.
+    pub usage: Usage,
+    /// The same, but for bounce that only a few places have.
+    pub soft: Usage,
+}
+
 /// What the sets that a layout ran have shown.
 pub struct Evidence<'a> {
     pub samples: &'a [Sample],
@@ -99,13 +107,17 @@ impl Margin {
         Self { added, softness: SHARPEST, added_to_soft: None }
     }
 
-    /// The usage that must hold, and that with the soft maximum alone for its bounce.
-    pub fn usage(&self, evaluator: &Evaluator, peaks: &Peaks, reference: &Reference) -> [Usage; 2] {
+    pub fn forecast(
+        &self,
+        evaluator: &Evaluator,
+        peaks: &Peaks,
+        reference: &Reference,
+    ) -> Forecast {
         let used = evaluator.judge(peaks, reference).usage;
         let usage = used.with(self.added, |used, added| used + added);
         let soft = |added| soft_bounce(evaluator, peaks, reference, self.softness) + added;
         let soft = Usage { bounce: self.added_to_soft.map_or(usage.bounce, soft), ..usage };
-        [usage.with(soft, f64::max), soft]
+        Forecast { usage: usage.with(soft, f64::max), soft }
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::margin::Margin;
+use super::margin::{Forecast, Margin};
 use super::sizes::{Bank, Sizes, Wish};
 use super::wiring::{Spot, Wiring};
 use crate::base::ids::IdVec;
@@ -11,7 +11,7 @@ use crate::current::CycleId;
 use crate::design::grid::{PowerGrid, RailId};
 use crate::design::model::Design;
 use crate::design::profile::Profile;
-use crate::network::adjoint::{of_heaviest_cycles, sensitivities};
+use crate::network::adjoint::{Adjoint, of_heaviest_cycles};
 use crate::network::circuit::Circuit;
 use crate::network::evaluator::{Evaluator, Reference};
 use crate::network::limits::Usage;
@@ -82,15 +82,11 @@ pub struct Setting<'a> {
     pub spare_area: f64,
 }
 
-/// Some switches, evaluated on the sizing cycles.
+/// Some switches, run on the sizing cycles.
 pub struct Trial {
     pub circuit: Circuit,
     pub network: Transient,
     pub peaks: Peaks,
-    /// With the margin: this is what must hold.
-    pub usage: Usage,
-    /// The same, but for bounce that only a few places have.
-    pub soft: Usage,
 }
 
 impl<'a> std::ops::Deref for Problem<'a> {
@@ -144,13 +140,16 @@ impl<'a> Problem<'a> {
 
     pub fn try_circuit(&self, circuit: Circuit) -> Trial {
         let network = self.evaluator.transient(&circuit);
-        let peaks = self.peaks(&network);
-        self.trial(circuit, network, peaks)
+        Trial { peaks: self.peaks(&network), circuit, network }
     }
 
-    pub fn trial(&self, circuit: Circuit, network: Transient, peaks: Peaks) -> Trial {
-        let [usage, soft] = self.margin.usage(self.evaluator, &peaks, &self.reference);
-        Trial { circuit, network, peaks, usage, soft }
+    pub fn forecast(&self, peaks: &Peaks) -> Forecast {
+        self.margin.forecast(self.evaluator, peaks, &self.reference)
+    }
+
+    /// With the margin: this is what must hold.
+    pub fn usage(&self, banks: &[Bank]) -> Usage {
+        self.forecast(&self.try_banks(banks).peaks).usage
     }
 
     pub fn peaks(&self, network: &Transient) -> Peaks {
@@ -169,7 +168,7 @@ impl<'a> Problem<'a> {
             let mut more = self.evaluator.peaks(&network, &loads[done..until]);
             more.scale(&self.gains);
             peaks.merge(&more, done);
-            let [usage, _] = self.margin.usage(self.evaluator, &peaks, &self.reference);
+            let usage = self.forecast(&peaks).usage;
             done = until;
             if done == loads.len() || !usage.holds() {
                 return usage;
@@ -178,11 +177,17 @@ impl<'a> Problem<'a> {
     }
 
     /// For each switch of the trial, the growth per ohm of the usages' sum, weighted by `mix`.
-    pub fn sensitivities(&self, trial: &Trial, pressure: Pressure, mix: Usage) -> Vec<f64> {
+    pub fn sensitivities(
+        &self,
+        adjoint: &Adjoint,
+        trial: &Trial,
+        pressure: Pressure,
+        mix: Usage,
+    ) -> Vec<f64> {
         let pressure = pressure.before_gains(&self.gains);
         let probes =
             of_heaviest_cycles(pressure.probes(self.evaluator, &trial.peaks, mix), PROBED_CYCLES);
-        sensitivities(&trial.network, &trial.circuit.switches, &self.lent_loads(), probes)
+        adjoint.sensitivities(&trial.network, &trial.circuit.switches, &self.lent_loads(), probes)
     }
 }
 

@@ -3,7 +3,7 @@
 //! The adjoint method: run each cycle forward, then run the same network backward in time, driven
 //! by the weights. Two transients, whatever the number of switches.
 
-use std::collections::BTreeMap;
+use std::sync::{Mutex, PoisonError};
 
 use fearless_simd::{Level, Simd, dispatch};
 use rayon::prelude::*;
@@ -25,11 +25,10 @@ pub struct Probe {
 
 /// Each cycle that `probes` look at with their weight there, the heaviest first.
 pub fn cycles_by_weight(probes: &[Probe]) -> Vec<(u32, f32)> {
-    let mut weights = BTreeMap::new();
-    probes
-        .iter()
-        .for_each(|probe| *weights.entry(probe.peak.cycle).or_default() += probe.weight.abs());
-    let mut weights: Vec<(u32, f32)> = weights.into_iter().collect();
+    let cycles = probes.iter().map(|probe| probe.peak.cycle as usize + 1).max().unwrap_or(0);
+    let mut weights: Vec<(u32, f32)> = (0..cycles as u32).map(|cycle| (cycle, 0.0)).collect();
+    probes.iter().for_each(|probe| weights[probe.peak.cycle as usize].1 += probe.weight.abs());
+    weights.retain(|&(_, weight)| weight > 0.0);
     weights.sort_by(|a, b| b.1.total_cmp(&a.1));
     weights
 }
@@ -37,7 +36,7 @@ pub fn cycles_by_weight(probes: &[Probe]) -> Vec<(u32, f32)> {
 /// The probes in the heaviest `count` cycles, which take over the weight of the others.
 pub fn of_heaviest_cycles(mut probes: Vec<Probe>, count: usize) -> Vec<Probe> {
     let cycles = cycles_by_weight(&probes);
-    let kept = &cycles[..count.min(cycles.len())];
+    let Some((kept, [_, ..])) = cycles.split_at_checked(count) else { return probes };
     let weight = |cycles: &[(u32, f32)]| cycles.iter().map(|(_, weight)| weight).sum::<f32>();
     let scale = weight(&cycles) / weight(kept);
     probes.retain(|probe| kept.iter().any(|&(cycle, _)| cycle == probe.peak.cycle));
@@ -45,32 +44,44 @@ pub fn of_heaviest_cycles(mut probes: Vec<Probe>, count: usize) -> Vec<Probe> {
     probes
 }
 
-/// For each switch, the growth of the sum with its resistance, per ohm.
-pub fn sensitivities(
-    network: &Transient,
-    switches: &[Branch],
-    loads: &[&Load],
-    mut probes: Vec<Probe>,
-) -> Vec<f64> {
-    // Only the cycles that a probe looks at are run, packed into full batches.
-    let mut cycles: Vec<u32> = probes.iter().map(|probe| probe.peak.cycle).collect();
-    cycles.sort_unstable();
-    cycles.dedup();
-    for probe in &mut probes {
-        probe.peak.cycle = cycles.partition_point(|&cycle| cycle < probe.peak.cycle) as u32;
+/// Keeps its memory from run to run, as the system takes long to hand out this much.
+#[derive(Default)]
+pub struct Adjoint {
+    /// For the switches' drops in a forward run.
+    tapes: Mutex<Vec<Vec<Lanes>>>,
+}
+
+impl Adjoint {
+    /// For each switch, the growth of the sum with its resistance, per ohm.
+    pub fn sensitivities(
+        &self,
+        network: &Transient,
+        switches: &[Branch],
+        loads: &[&Load],
+        mut probes: Vec<Probe>,
+    ) -> Vec<f64> {
+        // Only the cycles that a probe looks at are run, packed into full batches.
+        let (cycles, mut ranks) = (cycles_by_weight(&probes), vec![0; loads.len()]);
+        (0..).zip(&cycles).for_each(|(rank, &(cycle, _))| ranks[cycle as usize] = rank);
+        probes.iter_mut().for_each(|probe| probe.peak.cycle = ranks[probe.peak.cycle as usize]);
+        let loads: Vec<_> = cycles.iter().map(|&(cycle, _)| loads[cycle as usize]).collect();
+        let batch = |probe: &Probe| probe.peak.cycle as usize / LANES;
+        probes.par_sort_by_key(|probe| (batch(probe), probe.peak.step));
+        let batches: Vec<_> = probes.chunk_by(|a, b| batch(a) == batch(b)).collect();
+        let overlaps = batches.into_par_iter().zip(loads.par_chunks(LANES)).map(|(probes, loads)| {
+        let spare = || self.tapes.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut tape = spare().pop().unwrap_or_default();
+        let sums = dispatch!(Level::new(), simd => overlap(simd, network, switches, loads, probes, &mut tape));
+        spare().push(tape);
+        sums
+    });
+        let overlaps: Vec<_> = overlaps.collect();
+        let per_ohm = |(index, switch): (usize, &Branch)| {
+            let overlap: f64 = overlaps.iter().map(|batch| f64::from(batch[index])).sum();
+            overlap * switch.millisiemens().powi(2) / 1e3
+        };
+        switches.iter().enumerate().map(per_ohm).collect()
     }
-    let loads: Vec<_> = cycles.iter().map(|&cycle| loads[cycle as usize]).collect();
-    let batch = |probe: &Probe| probe.peak.cycle as usize / LANES;
-    probes.sort_by_key(|probe| (batch(probe), probe.peak.step));
-    let batches: Vec<_> = probes.chunk_by(|a, b| batch(a) == batch(b)).collect();
-    let overlaps: Vec<_> = (batches.into_par_iter().zip(loads.par_chunks(LANES)))
-        .map(|(probes, loads)| dispatch!(Level::new(), simd => overlap(simd, network, switches, loads, probes)))
-        .collect();
-    let per_ohm = |(index, switch): (usize, &Branch)| {
-        let overlap: f64 = overlaps.iter().map(|batch| f64::from(batch[index])).sum();
-        overlap * switch.millisiemens().powi(2) / 1e3
-    };
-    switches.iter().enumerate().map(per_ohm).collect()
 }
 
 /// Each switch's forward drop times its backward drop, summed over time and the batch's cycles.
@@ -81,12 +92,14 @@ fn overlap<S: Simd>(
     switches: &[Branch],
     loads: &[&Load],
     probes: &[Probe],
+    drops: &mut Vec<Lanes>,
 ) -> Vec<f32> {
     let end = probes.last().map_or(0, |probe| probe.peak.step as usize + 1);
     let mut batch = Batch::new(loads);
     let is_at_rest = |&step: &usize| network.start_v == 0.0 && !batch.is_busy(step);
     let steps = (0..end).take_while(is_at_rest).count()..end;
-    let mut drops = Vec::with_capacity(steps.len() * switches.len());
+    drops.clear();
+    drops.reserve(steps.len() * switches.len());
     let mut forward = network.start_cycle();
     for step in steps.clone() {
         forward.advance_under(&mut batch, step);

@@ -3,7 +3,10 @@
 //! A limit holds a maximum, over taps or over paths. Its smooth stand-in, log-sum-exp, has a
 //! gradient that spreads over everything near the maximum.
 
+use rayon::prelude::*;
+
 use super::adjoint::Probe;
+use super::circuit::Node;
 use super::evaluator::{Evaluator, Reference};
 use super::limits::Usage;
 use super::peaks::Peaks;
@@ -11,6 +14,7 @@ use crate::base::ids::Id;
 
 /// A probe lighter than this share of the whole changes nothing, and costs its cycle's run.
 const NEGLIGIBLE: f32 = 1e-3;
+const PROBES_PER_TASK: usize = 4096;
 
 /// The smooth usage of each limit, and its growth per volt.
 pub struct Pressure {
@@ -46,22 +50,23 @@ impl Pressure {
 
     /// The terms of the two usages' sum, weighted by `mix`.
     pub fn probes(&self, evaluator: &Evaluator, peaks: &Peaks, mix: Usage) -> Vec<Probe> {
-        let at_taps = (0..).zip(&peaks.at_taps).zip(&self.at_taps);
-        let at_taps = at_taps.map(|((tap, &peak), weight)| Probe {
-            tap,
-            peak,
-            weight: weight * mix.bounce as f32,
-        });
-        let in_windows = evaluator.windows.iter().zip(&peaks.in_windows).zip(&self.in_windows);
-        let in_windows = in_windows.map(|((window, &peak), weight)| Probe {
-            tap: window.tap,
-            peak,
-            weight: weight * mix.delay as f32,
-        });
-        let mut probes: Vec<_> = at_taps.chain(in_windows).collect();
-        let mean = probes.iter().map(|probe| probe.weight.abs()).sum::<f32>() / probes.len() as f32;
-        probes.retain(|probe| probe.weight.abs() > NEGLIGIBLE * mean);
-        probes
+        let [on_bounce, on_delay] = [mix.bounce as f32, mix.delay as f32];
+        let total = |weights: &[f32]| weights.iter().map(|weight| weight.abs()).sum::<f32>();
+        let mean = (on_bounce * total(&self.at_taps) + on_delay * total(&self.in_windows))
+            / (self.at_taps.len() + self.in_windows.len()) as f32;
+        let at_taps = (peaks.at_taps.par_iter().zip(&self.at_taps).enumerate()).map(
+            |(tap, (&peak, weight))| Probe { tap: tap as Node, peak, weight: weight * on_bounce },
+        );
+        let in_windows =
+            (evaluator.windows.par_iter().zip(&peaks.in_windows).zip(&self.in_windows)).map(
+                |((window, &peak), weight)| Probe {
+                    tap: window.tap,
+                    peak,
+                    weight: weight * on_delay,
+                },
+            );
+        let probes = at_taps.chain(in_windows).with_min_len(PROBES_PER_TASK);
+        probes.filter(|probe| probe.weight.abs() > NEGLIGIBLE * mean).collect()
     }
 }
 

@@ -72,7 +72,7 @@ fn propose(problem: &Problem, options: &MethodOptions, places: Places) -> Result
         return Ok(Proposal::of(best));
     }
     let mut trial = problem.try_banks(&problem.sizes.round(&best, 1.0));
-    let (mut least_usage, mut futile) = (trial.usage.worst(), 0);
+    let (mut least_usage, mut futile) = (problem.forecast(&trial.peaks).usage.worst(), 0);
     while least_usage > LEFT_TO_WIDTH && futile < PATIENCE {
         far_off_rails(problem, &trial).into_iter().for_each(|rail| times[rail] *= 2);
         let more = distribute(problem, options, &gates, places, &times)?;
@@ -82,8 +82,9 @@ fn propose(problem: &Problem, options: &MethodOptions, places: Places) -> Result
         }
         trial = problem.try_banks(&banks);
         futile += 1;
-        if trial.usage.worst() <= LEAST_GAIN * least_usage {
-            (best, least_usage, futile) = (more, trial.usage.worst(), 0);
+        let usage = problem.forecast(&trial.peaks).usage.worst();
+        if usage <= LEAST_GAIN * least_usage {
+            (best, least_usage, futile) = (more, usage, 0);
         }
     }
     Ok(Proposal::of(best))

@@ -8,6 +8,7 @@ use crate::method::fit::Fitted;
 use crate::method::problem::Problem;
 use crate::method::sizes::Bank;
 use crate::method::wiring::Spot;
+use crate::network::adjoint::Adjoint;
 
 const MOST_STEPS: usize = 12;
 /// Switches that use this much of a limit are no start to go on from.
@@ -17,17 +18,19 @@ const OVERSHOOT: f64 = 0.004;
 
 /// It may add switches at `spots`. `None` if all that does not make them hold.
 pub fn mend(problem: &Problem, spots: &[Spot], banks: &[Bank]) -> Option<Fitted> {
-    let mut places = Places::new(spots, banks);
+    let (mut places, adjoint) = (Places::new(spots, banks), Adjoint::default());
     for step in 1..=MOST_STEPS {
         let trial = places.trial(problem);
-        if trial.usage.worst() > FAR_OFF || !problem.has_room_for(&places.0) {
+        let forecast = problem.forecast(&trial.peaks);
+        let usage = forecast.usage.worst();
+        if usage > FAR_OFF || !problem.has_room_for(&places.0) {
             break;
         }
-        if trial.usage.holds() {
-            return Some(Fitted { banks: places.standing(), usage: trial.usage.worst() });
+        if usage <= 1.0 {
+            return Some(Fitted { banks: places.standing(), usage });
         }
-        let mut excess = trial.usage.worst() - 1.0 + OVERSHOOT * step as f64;
-        for growth in places.sharp_changes(problem, &trial).growths {
+        let mut excess = usage - 1.0 + OVERSHOOT * step as f64;
+        for growth in places.sharp_changes(problem, &adjoint, &trial, forecast).growths {
             if excess <= 0.0 || growth.usage >= 0.0 {
                 break;
             }

@@ -1,10 +1,13 @@
 //! What one switch a size larger or smaller would do to the limits, for every place at once.
 
+use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
+use crate::method::margin::Forecast;
 use crate::method::problem::{Problem, Trial};
 use crate::method::sizes::{Bank, Level};
 use crate::method::wiring::Spot;
+use crate::network::adjoint::Adjoint;
 use crate::network::limits::Usage;
 use crate::network::pressure::Pressure;
 
@@ -57,27 +60,23 @@ impl Places {
     }
 
     /// For the usage of the limit that is nearer.
-    pub fn sharp_changes(&self, problem: &Problem, trial: &Trial) -> Changes {
-        let soft = problem.margin.softness;
-        let bounce = if trial.soft == trial.usage { soft } else { soft.min(SOFTNESS) };
-        self.changes(
-            problem,
-            trial,
-            Usage { bounce, delay: SOFTNESS },
-            trial.usage.nearness(SOFTNESS),
-        )
-    }
-
-    /// For the usages' sum, weighted by `mix`. See [`Pressure::of`] for `softness`.
-    pub fn changes(
+    pub fn sharp_changes(
         &self,
         problem: &Problem,
+        adjoint: &Adjoint,
         trial: &Trial,
-        softness: Usage,
-        mix: Usage,
+        forecast: Forecast,
     ) -> Changes {
+        let (Forecast { usage, soft }, softest) = (forecast, problem.margin.softness);
+        let bounce = if soft == usage { softest } else { softest.min(SOFTNESS) };
+        let softness = Usage { bounce, delay: SOFTNESS };
         let pressure = Pressure::of(problem.evaluator, &trial.peaks, &problem.reference, softness);
-        let per_ohm = problem.sensitivities(trial, pressure, mix);
+        let per_ohm = problem.sensitivities(adjoint, trial, pressure, usage.nearness(SOFTNESS));
+        self.changes(problem, trial, &per_ohm)
+    }
+
+    /// From each place's [sensitivity](Problem::sensitivities).
+    pub fn changes(&self, problem: &Problem, trial: &Trial, per_ohm: &[f64]) -> Changes {
         let change = |place: usize, level: Level| {
             let (old, branch) = (self.0[place], trial.circuit.switches[place].ohms);
             let ladder = problem.sizes.at(old.spot);
@@ -96,7 +95,7 @@ impl Places {
             growths.extend(has_room.then(|| change(place, bank.level + 1)));
         }
         for changes in [&mut shrinks, &mut growths] {
-            changes.sort_by(|a, b| a.per_um().total_cmp(&b.per_um()));
+            changes.par_sort_by(|a, b| a.per_um().total_cmp(&b.per_um()));
         }
         Changes { shrinks, growths }
     }

@@ -7,6 +7,7 @@ use super::moves::{Changes, Places};
 use crate::method::fit::Fitted;
 use crate::method::problem::Problem;
 use crate::method::wiring::Spot;
+use crate::network::adjoint::Adjoint;
 
 /// Taps times steps times cycles.
 const BUDGET: usize = 200_000_000;
@@ -70,7 +71,9 @@ impl Search<'_> {
     /// Those predicted to be better, the most promising first.
     fn moves(&self, merit_now: f64) -> Vec<Places> {
         let trial = self.places.trial(self.problem);
-        let Changes { mut shrinks, mut growths } = self.places.sharp_changes(self.problem, &trial);
+        let forecast = self.problem.forecast(&trial.peaks);
+        let Changes { mut shrinks, mut growths } =
+            self.places.sharp_changes(self.problem, &Adjoint::default(), &trial, forecast);
         shrinks.truncate(SHORTLIST);
         growths.truncate(SHORTLIST);
         let mut moves = Vec::new();

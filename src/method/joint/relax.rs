@@ -7,11 +7,14 @@
 
 use std::ops::Range;
 
+use rayon::prelude::*;
+
 use super::mix::Mix;
 use crate::method::margin::SHARPEST;
 use crate::method::problem::{Problem, Trial};
 use crate::method::sizes::Wish;
 use crate::method::wiring::Spot;
+use crate::network::adjoint::Adjoint;
 use crate::network::limits::Usage;
 use crate::network::peaks::Peaks;
 use crate::network::pressure::Pressure;
@@ -55,6 +58,7 @@ struct Relaxation<'a> {
     wishes: Vec<Wish>,
     strides: Vec<Stride>,
     mix: Mix,
+    adjoint: Adjoint,
     /// A running mean of the voltages. Weights taken from it do not swing from round to round.
     memory: Option<Peaks>,
 }
@@ -83,15 +87,37 @@ impl Stride {
 impl<'a> Relaxation<'a> {
     fn new(problem: &'a Problem<'a>, wishes: Vec<Wish>, feeder_price: f64) -> Self {
         let (narrow, strides) = (problem.clone(), vec![Stride::FIRST; wishes.len()]);
-        Self { problem, narrow, feeder_price, wishes, strides, mix: Mix::default(), memory: None }
+        Self {
+            problem,
+            narrow,
+            feeder_price,
+            wishes,
+            strides,
+            mix: Mix::default(),
+            adjoint: Adjoint::default(),
+            memory: None,
+        }
     }
 
     fn improve(&mut self, round: usize) {
         // From 0 to 1. It sharpens the maxima and the prices.
         let progress = round as f64 / (ROUNDS - 1) as f64;
         let trial = self.look(round);
-        let mix = self.mix.after(trial.usage);
-        let gains = self.gains(&trial, mix, progress);
+        let softness = self.softness(progress);
+        let (narrow, memory) = (&self.narrow, &mut self.memory);
+        let (usage, pressure) = rayon::join(
+            || narrow.forecast(&trial.peaks).usage,
+            || {
+                Pressure::of(
+                    narrow.evaluator,
+                    remember(memory, &trial.peaks),
+                    &narrow.reference,
+                    softness,
+                )
+            },
+        );
+        let mix = self.mix.after(usage);
+        let gains = self.gains(&trial, pressure, mix);
         let costs = self.costs(progress);
         let total_gain = gains.iter().map(|gain| gain.max(0.0)).sum::<f64>().max(1e-12);
         let mean_worth = total_gain / costs.iter().sum::<f64>();
@@ -101,7 +127,7 @@ impl<'a> Relaxation<'a> {
             wish.width_um *= stride.step(advantage).clamp(-longest, longest).exp();
         }
         self.prune(progress);
-        let excess = mix.with(trial.usage, |mix, used| mix * (used - 1.0));
+        let excess = mix.with(usage, |mix, used| mix * (used - 1.0));
         let scale = 1.0 / (1.0 - (excess.bounce + excess.delay) / total_gain).clamp(0.6, 1.6);
         self.rescale(scale * width_before / self.width_um());
     }
@@ -114,21 +140,17 @@ impl<'a> Relaxation<'a> {
         let network = self.problem.evaluator.transient(&circuit);
         let (narrow, peaks) = self.problem.narrowed(&network);
         self.narrow = narrow;
-        self.narrow.trial(circuit, network, peaks)
+        Trial { circuit, network, peaks }
+    }
+
+    fn softness(&self, progress: f64) -> Usage {
+        let last = (LAST_BOUNCE_SOFTNESS * self.narrow.margin.softness).max(SHARPEST);
+        Usage { bounce: between(FIRST_BOUNCE_SOFTNESS..last, progress), delay: DELAY_SOFTNESS }
     }
 
     /// The fall in usage as each width grows by a factor e.
-    fn gains(&mut self, trial: &Trial, mix: Usage, progress: f64) -> Vec<f64> {
-        let memory = self.memory.get_or_insert_with(|| trial.peaks.clone());
-        for (old, new) in memory.volts_mut().zip(trial.peaks.volts()) {
-            *old += MEMORY_RATE * (new - *old);
-        }
-        let last = (LAST_BOUNCE_SOFTNESS * self.narrow.margin.softness).max(SHARPEST);
-        let softness =
-            Usage { bounce: between(FIRST_BOUNCE_SOFTNESS..last, progress), delay: DELAY_SOFTNESS };
-        let pressure =
-            Pressure::of(self.problem.evaluator, memory, &self.narrow.reference, softness);
-        let per_ohm = self.narrow.sensitivities(trial, pressure, mix);
+    fn gains(&self, trial: &Trial, pressure: Pressure, mix: Usage) -> Vec<f64> {
+        let per_ohm = self.narrow.sensitivities(&self.adjoint, trial, pressure, mix);
         let ohms = self.wishes.iter().map(|wish| self.problem.ohms_of_wish(wish));
         ohms.zip(per_ohm).map(|(ohms, per_ohm)| ohms * per_ohm).collect()
     }
@@ -161,17 +183,18 @@ impl<'a> Relaxation<'a> {
     fn prune(&mut self, progress: f64) {
         let (wiring, wishes) = (&self.problem.wiring, &self.wishes);
         let mut order: Vec<usize> = (0..wishes.len()).collect();
-        order.sort_by(|&a, &b| self.cells_in(&wishes[a]).total_cmp(&self.cells_in(&wishes[b])));
+        let sizes: Vec<f64> = wishes.iter().map(|wish| self.cells_in(wish)).collect();
+        order.par_sort_by(|&a, &b| sizes[a].total_cmp(&sizes[b]));
         let island = |index: usize| wiring.island(wishes[index].spot.tap) as usize;
         let mut widest = vec![0; wiring.taps.len()];
         order.iter().for_each(|&index| widest[island(index)] = index);
 
-        order.retain(|&index| self.cells_in(&wishes[index]) < 1.0);
-        let cells: f64 = order.iter().map(|&index| self.cells_in(&wishes[index])).sum();
+        order.retain(|&index| sizes[index] < 1.0);
+        let cells: f64 = order.iter().map(|&index| sizes[index]).sum();
         let surplus = order.len() as f64 - 1.15 * cells / progress.powi(2).max(1e-9);
         let mut dropped = vec![false; wishes.len() + 2];
         for &index in &order[..surplus.min((MOST_DROPPED * wishes.len() as f64).ceil()) as usize] {
-            let is_dust = self.cells_in(&wishes[index]) < 0.1 * cells / order.len() as f64;
+            let is_dust = sizes[index] < 0.1 * cells / order.len() as f64;
             let has_heirs = !dropped[index] && !dropped[index + 2];
             dropped[index + 1] = widest[island(index)] != index && (has_heirs || is_dust);
         }
@@ -212,6 +235,13 @@ impl<'a> Relaxation<'a> {
     fn width_um(&self) -> f64 {
         self.wishes.iter().map(|wish| wish.width_um).sum()
     }
+}
+
+/// Takes `peaks` into the running mean.
+fn remember<'m>(memory: &'m mut Option<Peaks>, peaks: &Peaks) -> &'m Peaks {
+    let memory = memory.get_or_insert_with(|| peaks.clone());
+    memory.volts_mut().zip(peaks.volts()).for_each(|(old, new)| *old += MEMORY_RATE * (new - *old));
+    memory
 }
 
 fn between(ends: Range<f64>, progress: f64) -> f64 {

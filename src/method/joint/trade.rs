@@ -10,10 +10,13 @@ use super::mix::Mix;
 use super::moves::{Change, Changes, Places};
 use super::relax::DELAY_SOFTNESS;
 use crate::base::geometry::Dbu;
+use crate::method::margin::Forecast;
 use crate::method::problem::Problem;
 use crate::method::sizes::Bank;
 use crate::method::wiring::Spot;
+use crate::network::adjoint::Adjoint;
 use crate::network::limits::Usage;
+use crate::network::pressure::Pressure;
 
 const STEPS: usize = 5;
 /// The switches in a neighbourhood, on average.
@@ -23,18 +26,22 @@ const LEAST_ADVANTAGE: f64 = 2.0;
 
 pub fn trade(problem: &Problem, spots: &[Spot], banks: &[Bank]) -> Vec<Bank> {
     let (mut places, mut mix) = (Places::new(spots, banks), Mix::default());
-    let side = neighbourhood_side(problem, banks);
+    let (side, adjoint) = (neighbourhood_side(problem, banks), Adjoint::default());
+    let softness = Usage { bounce: problem.margin.softness, delay: DELAY_SOFTNESS };
     for step in 0..STEPS {
         let trial = places.trial(problem);
-        let mix = mix.after(trial.soft);
-        let softness = Usage { bounce: problem.margin.softness, delay: DELAY_SOFTNESS };
-        let Changes { shrinks, growths } = places.changes(problem, &trial, softness, mix);
+        let (Forecast { soft, .. }, pressure) = rayon::join(
+            || problem.forecast(&trial.peaks),
+            || Pressure::of(problem.evaluator, &trial.peaks, &problem.reference, softness),
+        );
+        let per_ohm = problem.sensitivities(&adjoint, &trial, pressure, mix.after(soft));
+        let Changes { shrinks, growths } = places.changes(problem, &trial, &per_ohm);
         // The borders move, so that no two neighbours always change together.
         let shift = side * (step as Dbu % 3) / 3;
         let apart = |changes| apart(problem, &places, changes, side, shift);
         let (shrinks, growths) = (apart(spare_last_switches(&places, shrinks)), apart(growths));
         let mut next = places.clone();
-        for change in balanced(&shrinks, &growths, trial.soft.worst() - 1.0) {
+        for change in balanced(&shrinks, &growths, soft.worst() - 1.0) {
             next.0[change.place].level = change.level;
         }
         if !problem.has_room_for(&next.0) {
