@@ -63,7 +63,7 @@ impl Last {
     }
 }
 
-/// What stays the same while cycles are learnt.
+/// The design to be sized, apart from any cycles.
 #[derive(Clone)]
 pub struct Setting<'a> {
     /// Legalized and rewired, with no switch yet.

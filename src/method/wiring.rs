@@ -106,7 +106,7 @@ impl<'a> Wiring<'a> {
     /// For each island that none of `taken` is on, a place nearest to a true strap.
     pub fn spots_for_bare_islands(&self, taken: impl Iterator<Item = Spot>) -> Vec<Spot> {
         let mut served = vec![false; self.taps.len()];
-        taken.for_each(|spot| served[self.island(spot.tap) as usize] = true);
+        taken.for_each(|spot| served[spot.island as usize] = true);
         let mut spots = Vec::new();
         for (node, tap) in (0..).zip(&self.taps.taps).filter(|(_, tap)| tap.tied) {
             let served = &mut served[self.island(node) as usize];

@@ -68,14 +68,17 @@ impl Adjoint {
         let batch = |probe: &Probe| probe.peak.cycle as usize / LANES;
         probes.par_sort_by_key(|probe| (batch(probe), probe.peak.step));
         let batches: Vec<_> = probes.chunk_by(|a, b| batch(a) == batch(b)).collect();
-        let overlaps = batches.into_par_iter().zip(loads.par_chunks(LANES)).map(|(probes, loads)| {
-        let spare = || self.tapes.lock().unwrap_or_else(PoisonError::into_inner);
-        let mut tape = spare().pop().unwrap_or_default();
-        let sums = dispatch!(Level::new(), simd => overlap(simd, network, switches, loads, probes, &mut tape));
-        spare().push(tape);
-        sums
-    });
-        let overlaps: Vec<_> = overlaps.collect();
+        let spares = || self.tapes.lock().unwrap_or_else(PoisonError::into_inner);
+        let run = |(probes, loads)| {
+            let mut tape = spares().pop().unwrap_or_default();
+            let sums = dispatch!(Level::new(), simd => {
+                overlap(simd, network, switches, loads, probes, &mut tape)
+            });
+            spares().push(tape);
+            sums
+        };
+        let overlaps: Vec<_> =
+            batches.into_par_iter().zip(loads.par_chunks(LANES)).map(run).collect();
         let per_ohm = |(index, switch): (usize, &Branch)| {
             let overlap: f64 = overlaps.iter().map(|batch| f64::from(batch[index])).sum();
             overlap * switch.millisiemens().powi(2) / 1e3

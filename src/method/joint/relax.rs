@@ -185,7 +185,7 @@ impl<'a> Relaxation<'a> {
         let mut order: Vec<usize> = (0..wishes.len()).collect();
         let sizes: Vec<f64> = wishes.iter().map(|wish| self.cells_in(wish)).collect();
         order.par_sort_by(|&a, &b| sizes[a].total_cmp(&sizes[b]));
-        let island = |index: usize| wiring.island(wishes[index].spot.tap) as usize;
+        let island = |index: usize| wishes[index].spot.island as usize;
         let mut widest = vec![0; wiring.taps.len()];
         order.iter().for_each(|&index| widest[island(index)] = index);
 
