@@ -12,7 +12,7 @@ use crate::network::adjoint::Adjoint;
 
 const MOST_STEPS: usize = 12;
 /// Switches that use this much of a limit are no start to go on from.
-const FAR_OFF: f64 = 1.4;
+pub const FAR_OFF: f64 = 1.4;
 /// A step aims this far below the limits, and further for each step that fell short.
 const OVERSHOOT: f64 = 0.004;
 
@@ -30,8 +30,9 @@ pub fn mend(problem: &Problem, spots: &[Spot], banks: &[Bank]) -> Option<Fitted>
             return Some(Fitted { banks: places.standing(), usage });
         }
         let mut excess = usage - 1.0 + OVERSHOOT * step as f64;
-        for growth in places.sharp_changes(problem, &adjoint, &trial, forecast).growths {
-            if excess <= 0.0 || growth.usage >= 0.0 {
+        let changes = places.sharp_changes(problem, &adjoint, &trial, forecast);
+        for growth in changes.worthwhile(problem.sizes.width_um(&places.0)).growths {
+            if excess <= 0.0 {
                 break;
             }
             places.0[growth.place].level = growth.level;

@@ -12,6 +12,9 @@ use crate::network::limits::Usage;
 use crate::network::pressure::Pressure;
 
 const SOFTNESS: f64 = 0.03;
+/// Of the usage, were the whole width added again at a growth's rate. A mean micron is worth ten
+/// times that or more.
+const LEAST_WORTH: f64 = 0.05;
 /// Stands for no switch, and still lets the adjoint see the place.
 const OPEN_OHMS: f64 = 1e8;
 
@@ -39,6 +42,15 @@ pub struct Changes {
     pub shrinks: Vec<Change>,
     /// From the one that gains most for its cost.
     pub growths: Vec<Change>,
+}
+
+impl Changes {
+    /// Without the growths that do next to nothing beside the switches' `width_um`. When one place
+    /// is far off, no number of those makes up for it.
+    pub fn worthwhile(mut self, width_um: f64) -> Self {
+        self.growths.retain(|growth| -growth.per_um() * width_um > LEAST_WORTH);
+        self
+    }
 }
 
 impl Places {

@@ -6,6 +6,7 @@
 
 use rustc_hash::FxHashSet;
 
+use super::mend::FAR_OFF;
 use super::mix::Mix;
 use super::moves::{Change, Changes, Places};
 use super::relax::DELAY_SOFTNESS;
@@ -19,6 +20,8 @@ use crate::network::limits::Usage;
 use crate::network::pressure::Pressure;
 
 const STEPS: usize = 5;
+/// Steps from far off the limits only widen, so they do not count.
+const MOST_STEPS: usize = 12;
 /// The switches in a neighbourhood, on average.
 const NEIGHBOURS: f64 = 8.0;
 /// A micron must do this many times more in its new place: sensitivities flatter both changes.
@@ -28,14 +31,16 @@ pub fn trade(problem: &Problem, spots: &[Spot], banks: &[Bank]) -> Vec<Bank> {
     let (mut places, mut mix) = (Places::new(spots, banks), Mix::default());
     let (side, adjoint) = (neighbourhood_side(problem, banks), Adjoint::default());
     let softness = Usage { bounce: problem.margin.softness, delay: DELAY_SOFTNESS };
-    for step in 0..STEPS {
+    let mut left = STEPS;
+    for step in 0..MOST_STEPS {
         let trial = places.trial(problem);
         let (Forecast { soft, .. }, pressure) = rayon::join(
             || problem.forecast(&trial.peaks),
             || Pressure::of(problem.evaluator, &trial.peaks, &problem.reference, softness),
         );
         let per_ohm = problem.sensitivities(&adjoint, &trial, pressure, mix.after(soft));
-        let Changes { shrinks, growths } = places.changes(problem, &trial, &per_ohm);
+        let Changes { shrinks, growths } =
+            places.changes(problem, &trial, &per_ohm).worthwhile(problem.sizes.width_um(&places.0));
         // The borders move, so that no two neighbours always change together.
         let shift = side * (step as Dbu % 3) / 3;
         let apart = |changes| apart(problem, &places, changes, side, shift);
@@ -48,6 +53,10 @@ pub fn trade(problem: &Problem, spots: &[Spot], banks: &[Bank]) -> Vec<Bank> {
             break;
         }
         places = next;
+        left -= usize::from(soft.worst() <= FAR_OFF);
+        if left == 0 {
+            break;
+        }
     }
     places.standing()
 }
@@ -62,9 +71,7 @@ fn balanced(mut shrinks: &[Change], mut growths: &[Change], mut excess: f64) -> 
         };
         let next = match (shrinks.first(), growths.first()) {
             (Some(shrink), _) if excess + shrink.usage <= 0.0 => shrinks.split_off_first(),
-            (_, Some(growth)) if growth.usage < 0.0 && (pays || excess > 0.0) => {
-                growths.split_off_first()
-            }
+            (_, Some(_)) if pays || excess > 0.0 => growths.split_off_first(),
             _ => None,
         };
         let Some(&change) = next else { return chosen };
