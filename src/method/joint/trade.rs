@@ -21,9 +21,10 @@ use crate::network::pressure::Pressure;
 
 const STEPS: usize = 5;
 /// Steps from far off the limits only widen, so they do not count.
-const MOST_STEPS: usize = 12;
+const MOST_STEPS: usize = 18;
 /// The switches in a neighbourhood, on average.
 const NEIGHBOURS: f64 = 8.0;
+const NEIGHBOURS_ON_A_RAIL: f64 = 3.0;
 /// A micron must do this many times more in its new place: sensitivities flatter both changes.
 const LEAST_ADVANTAGE: f64 = 2.0;
 
@@ -111,7 +112,17 @@ fn spare_last_switches(places: &Places, mut shrinks: Vec<Change>) -> Vec<Change>
     shrinks
 }
 
+/// A neighbourhood is the part of one island in a square. Where each rail is an island, it is a
+/// stretch of that rail.
 fn neighbourhood_side(problem: &Problem, banks: &[Bank]) -> Dbu {
-    let area: f64 = problem.wiring.taps.gated_rails().map(|rail| problem.rows_area(rail)).sum();
-    ((area * NEIGHBOURS / banks.len().max(1) as f64).sqrt() as Dbu).max(1)
+    let rails = || problem.wiring.taps.gated_rails();
+    let islands: FxHashSet<_> = banks.iter().map(|bank| bank.spot.island).collect();
+    let switches = banks.len().max(1) as f64;
+    let side = if islands.len() >= rails().count() {
+        let length = |rail| problem.grid.rails[rail].x1 - problem.grid.rails[rail].x0;
+        NEIGHBOURS_ON_A_RAIL * rails().map(length).sum::<Dbu>() as f64 / switches
+    } else {
+        (rails().map(|rail| problem.rows_area(rail)).sum::<f64>() * NEIGHBOURS / switches).sqrt()
+    };
+    (side as Dbu).max(1)
 }
