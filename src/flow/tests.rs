@@ -9,6 +9,7 @@ use super::progress::Progress;
 use super::settings::Settings;
 use super::workshop::Workshop;
 use crate::base::message::Warnings;
+use crate::layout::Guidance;
 use crate::method::array::{self, BothRows, Pattern};
 use crate::method::problem::{Last, Problem};
 use crate::method::sizes::{Bank, Wish};
@@ -134,9 +135,9 @@ fn the_problem_predicts_what_its_layout_measures() {
     with_problem("multiplier6", 16, |workshop, problem| {
         let banks = fit::fit(problem, &even_wishes(problem, 1.0)).banks;
         let (plan, mut warnings) = (problem.sizes.plan(&banks), Warnings::default());
-        let (_, design) = workshop
-            .lay_out(&plan, &Default::default(), Default::default(), &mut warnings)
-            .unwrap();
+        let guidance = Guidance { bare: Some(problem.setting), earlier: None };
+        let (_, design) =
+            workshop.lay_out(&plan, &Default::default(), guidance, &mut warnings).unwrap();
         let measured =
             measure(workshop.context, design, &mut warnings).unwrap().sample.verdict.usage;
         let error = measured.with(problem.usage(&banks), |a, b| (a - b).abs());
