@@ -105,10 +105,20 @@ impl Floor {
 
     /// The segment that holds the whole of `cell` at `at`.
     pub fn under(&self, cell: &Cell, at: Point) -> Option<SegmentId> {
-        let lane = self.lanes.partition_point(|l| (l.y, l.height) < (at.y, cell.height));
-        let index = self.lanes.get(lane)?.around(at.x, cell.width)?;
-        let id = SegmentId { lane, index };
-        (self[id].y == at.y && self[id].admits(cell)).then_some(id)
+        let lane = self.lane_at(at.y, cell.height)?;
+        let id = SegmentId { lane, index: self.lanes[lane].around(at.x, cell.width)? };
+        self[id].admits(cell).then_some(id)
+    }
+
+    /// The segments that admit `cell`, and hold any part of it at `at`.
+    pub fn touching(&self, cell: &Cell, at: Point) -> Vec<SegmentId> {
+        let Some(lane) = self.lane_at(at.y, cell.height) else { return Vec::new() };
+        let indices = self.lanes[lane].indices_meeting(&(at.x..at.x + cell.width));
+        indices.map(|index| SegmentId { lane, index }).filter(|&id| self[id].admits(cell)).collect()
+    }
+
+    fn lane_at(&self, y: Dbu, height: Dbu) -> Option<usize> {
+        self.lanes.binary_search_by_key(&(y, height), |lane| (lane.y, lane.height)).ok()
     }
 
     /// The lanes and their distances from `y`, nearest first.
@@ -184,8 +194,12 @@ impl Lane {
 
     /// The segments with any part in `range`.
     pub fn meeting(&self, range: &Range<Dbu>) -> &[Segment] {
-        let rest = &self.segments[self.segments.partition_point(|s| s.x1 <= range.start)..];
-        &rest[..rest.partition_point(|s| s.x0 < range.end)]
+        &self.segments[self.indices_meeting(range)]
+    }
+
+    fn indices_meeting(&self, range: &Range<Dbu>) -> Range<usize> {
+        let first = self.segments.partition_point(|s| s.x1 <= range.start);
+        first..first + self.segments[first..].partition_point(|s| s.x0 < range.end)
     }
 
     /// The segment with a site at `x` and `width` to the right of it.
