@@ -13,6 +13,7 @@ use crate::method::problem::{Problem, Setting};
 use crate::method::{Method, Proposal, pose, rivals};
 use crate::network::evaluator::Evaluator;
 use crate::network::measurement::Measurement;
+use crate::network::sample::Stream;
 use crate::verify::{self, Fault};
 
 const NOTABLE_GROWTH: f32 = 0.02;
@@ -38,12 +39,16 @@ pub fn sign_off(
     if rivals.is_empty() || !options.fit {
         return sign_off_alone(workshop, problem, method, warnings);
     }
-    let of_rival =
-        |rival| sign_off_alone(workshop, pose(rival, setting, &options), rival, warnings);
-    let (own, others): (_, Vec<_>) = rayon::join(
-        || sign_off_alone(workshop, problem, method, warnings),
-        || rivals.par_iter().map(of_rival).collect(),
-    );
+    // The rivals all start from a whole set, which is simulated once.
+    let whole = problem.has_whole_set().then(|| problem.clone());
+    let of_rivals = || {
+        let whole =
+            whole.unwrap_or_else(|| Problem::new(setting, setting.sampling.set(Stream::Sizing)));
+        let of_rival = |rival| sign_off_alone(workshop, whole.clone(), rival, warnings);
+        rivals.par_iter().map(of_rival).collect::<Vec<_>>()
+    };
+    let (own, others) =
+        rayon::join(|| sign_off_alone(workshop, problem, method, warnings), of_rivals);
     let rank = |SignedOff { report, .. }: &SignedOff| {
         (!report.met, report.sampling.signoff_cycles == 0, report.switches.width_um)
     };

@@ -51,11 +51,12 @@ fn propose(problem: &Problem, _: &MethodOptions) -> Result<Proposal> {
 
 /// Scaling would mix two sizes, so the pattern is chosen afresh after a sketch, or if it no longer holds.
 fn fit(problem: &Problem, _: &MethodOptions, proposal: &mut Proposal) -> Fitted {
-    let banks = problem.sizes.round(&proposal.wishes, 1.0);
-    let usage = problem.usage_or_failure(&banks).worst();
-    let is_after_sketch = problem.last.as_ref().is_some_and(Last::is_sketch);
-    if usage <= 1.0 && problem.has_room_for(&banks) && !is_after_sketch {
-        return Fitted { banks, usage };
+    if !problem.last.as_ref().is_some_and(Last::is_sketch) {
+        let banks = problem.sizes.round(&proposal.wishes, 1.0);
+        let usage = problem.usage_or_failure(&banks).worst();
+        if usage <= 1.0 && problem.has_room_for(&banks) {
+            return Fitted { banks, usage };
+        }
     }
     let fitted = best(problem);
     proposal.wishes = problem.sizes.wishes(&fitted.banks);

@@ -84,7 +84,7 @@ impl<'a> Problem<'a> {
     /// with the usage, so `wishes` need not be fitted yet.
     pub fn allow_for_spread(&mut self, wishes: &[Wish]) {
         let network = self.evaluator.transient(&self.circuit_of_wishes(wishes));
-        if self.cycles.len() < self.sampling.cycles as usize {
+        if !self.has_whole_set() {
             // A sketch is not worth fitting on all its cycles.
             *self = self.narrowed(&network).0;
             return;

@@ -117,6 +117,11 @@ impl<'a> Problem<'a> {
         }
     }
 
+    /// A sketch may have only part of one.
+    pub fn has_whole_set(&self) -> bool {
+        self.cycles.len() >= self.sampling.cycles as usize
+    }
+
     pub fn lent_loads(&self) -> Vec<&Load> {
         self.loads.iter().map(Arc::as_ref).collect()
     }
