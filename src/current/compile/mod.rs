@@ -144,7 +144,7 @@ impl<'a> Pin<'a> {
     }
 
     fn net(self) -> Option<NetId> {
-        if let Binding::Net(net) = self.binding() { Some(net) } else { None }
+        self.binding().net()
     }
 
     fn output(self) -> Option<&'a Output> {

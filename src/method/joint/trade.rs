@@ -102,7 +102,7 @@ fn apart(
     changes
 }
 
-/// Without those that would remove the first switch of an island, which needs one.
+/// Without those that would remove the last switch of an island, which needs one.
 fn spare_last_switches(places: &Places, mut shrinks: Vec<Change>) -> Vec<Change> {
     let mut served = FxHashSet::default();
     let kept =
