@@ -8,7 +8,6 @@ mod roots;
 mod sinks;
 
 use rayon::prelude::*;
-use rustc_hash::FxHashMap;
 
 use super::cell::{Behaviour, Cause, CellModel, Output, Response};
 use super::circuit::{Circuit, Drive, Signal, SignalId};
@@ -45,7 +44,6 @@ pub fn circuit(
         },
         signal_of: vec![None; design.nets.len()].into(),
         typical: IdVec::default(),
-        truth_of: FxHashMap::default(),
     };
     let nets = design.nets.par_ids();
     let computed: IdVec<NetId, _> =
@@ -55,11 +53,12 @@ pub fn circuit(
             inputs.extend(netlist.drivers(net).flat_map(Pin::input_nets));
         }
     };
-    let (order, ()) = rayon::join(
+    let (mut order, ()) = rayon::join(
         || order::topological(design.nets.ids(), inputs),
         || builder.add_roots(&computed),
     );
-    order.into_iter().filter(|&net| computed[net]).for_each(|net| builder.add_gates(net));
+    order.retain(|&net| computed[net]);
+    builder.add_gates(&order);
     builder.add_sinks();
     builder.circuit
 }
@@ -211,8 +210,6 @@ struct Builder<'a> {
     circuit: Circuit,
     signal_of: IdVec<NetId, Option<SignalId>>,
     typical: IdVec<SignalId, Typical>,
-    /// Where each output's truth table starts.
-    truth_of: FxHashMap<(MasterId, CellPinId), u32>,
 }
 
 /// What is known of a signal's transitions without simulating.
@@ -249,11 +246,10 @@ impl Builder<'_> {
         driver: Option<InstanceId>,
         load_fc: f32,
         typical: Typical,
-    ) -> SignalId {
+    ) {
         let signal = self.circuit.signals.push(Signal { net, driver, load_fc, sinks: 0..0 });
         self.typical.push(typical);
         net.into_iter().for_each(|net| self.signal_of[net] = Some(signal));
-        signal
     }
 }
 

@@ -41,7 +41,7 @@ impl Builder<'_> {
             let driver = driver.filter(|_| !self.netlist.is_ideal_clock(net));
             let volts = driver.map_or(self.netlist.library.supply().0 as f32, Pin::volts);
             let instance = driver.and_then(Pin::on_rails);
-            self.add_inner_capacitance(driver, root.drives[0].internal_fc);
+            self.add_inner_capacitance(driver.zip(instance), root.drives[0].internal_fc);
             self.circuit.roots.push(root);
             self.add_signal(Some(net), instance, self.netlist.load_ff(net) * volts, typical);
         }

@@ -3,10 +3,12 @@
 //! Half of a pin's capacitance ends on each rail of its own cell, so half of the charge that a driver
 //! moves comes back there. A wire's capacitance ends on true ground.
 
+use std::ops::Range;
+
 use rayon::prelude::*;
 
-use super::{Builder, Pin, lookup, mean};
-use crate::current::circuit::{Signal, Sink, slice};
+use super::{Builder, Pin, Typical, lookup, mean};
+use crate::current::circuit::{Circuit, Signal, Sink};
 use crate::current::clock::BUFFER_SHARE;
 use crate::current::replay::IdealPin;
 use crate::current::stimulus::{fraction, key};
@@ -24,6 +26,20 @@ struct Part {
     rail_ff: Vec<(InstanceId, f32)>,
     /// For each signal, how many sinks it has and its wire's capacitance.
     signals: Vec<(u32, f32)>,
+    /// Of their pulses.
+    span_ps: Range<f32>,
+}
+
+impl Part {
+    /// That signal's sinks are those from `first` on.
+    fn end_signal(&mut self, first: usize, typical: &Typical, wire_ff: f32) {
+        let (sinks, span) = (&self.sinks[first..], &mut self.span_ps);
+        self.signals.push((sinks.len() as u32, wire_ff));
+        let early = sinks.iter().map(|sink| sink.lag_ps).fold(0.0, f32::min);
+        let late = sinks.iter().map(|sink| sink.lag_ps + sink.tail_ps).fold(0.0, f32::max);
+        span.start = span.start.min(typical.earliest_ps + early - typical.duration_ps / 2.0);
+        span.end = span.end.max(typical.latest_ps + late + typical.duration_ps / 2.0);
+    }
 }
 
 impl Builder<'_> {
@@ -35,30 +51,13 @@ impl Builder<'_> {
             for (signal, typical) in own.iter().zip(typical) {
                 let first = part.sinks.len();
                 let wire_ff = self.find_sinks(signal, mean(typical.slew_ps), &mut part);
-                part.signals.push(((part.sinks.len() - first) as u32, wire_ff));
+                part.end_signal(first, typical, wire_ff);
             }
             part
         });
-        let (parts, circuit) = (parts.collect::<Vec<_>>(), &mut self.circuit);
-        let (mut signals, mut end) = (circuit.signals.iter_mut().zip(self.typical.iter()), 0);
-        for part in parts {
-            circuit.sinks.extend(part.sinks);
-            circuit.pin_ff.extend(part.pin_ff);
-            circuit.ideal_pins.extend(part.ideal_pins);
-            part.rail_ff.iter().for_each(|&(cell, ff)| circuit.rail_capacitance_ff[cell] += ff);
-            for ((count, wire_ff), (signal, typical)) in part.signals.into_iter().zip(&mut signals)
-            {
-                signal.sinks = end..end + count;
-                end += count;
-                signal.net.into_iter().for_each(|net| circuit.wire_ff[net] = wire_ff);
-                let (sinks, span) = (slice(&circuit.sinks, &signal.sinks), &mut circuit.span_ps);
-                let early = sinks.iter().map(|sink| sink.lag_ps).fold(0.0, f32::min);
-                let late = sinks.iter().map(|sink| sink.lag_ps + sink.tail_ps).fold(0.0, f32::max);
-                span.start =
-                    span.start.min(typical.earliest_ps + early - typical.duration_ps / 2.0);
-                span.end = span.end.max(typical.latest_ps + late + typical.duration_ps / 2.0);
-            }
-        }
+        let parts: Vec<Part> = parts.collect();
+        let all_sinks = || Vec::from_iter(parts.iter().map(|part| &part.sinks[..])).concat();
+        self.circuit.sinks = rayon::join(all_sinks, || gather(&parts, &mut self.circuit)).0;
     }
 
     /// Gives the capacitance of the signal's wire.
@@ -96,8 +95,8 @@ impl Builder<'_> {
     }
 
     /// The nodes that pass `internal_fc` in a transition stand between the rails when quiet.
-    pub fn add_inner_capacitance(&mut self, pin: Option<Pin>, internal_fc: f32) {
-        if let Some((pin, instance)) = pin.and_then(|pin| Some((pin, pin.on_rails()?))) {
+    pub fn add_inner_capacitance(&mut self, on_rails: Option<(Pin, InstanceId)>, internal_fc: f32) {
+        if let Some((pin, instance)) = on_rails {
             self.circuit.rail_capacitance_ff[instance] += internal_fc / pin.volts();
         }
     }
@@ -109,6 +108,23 @@ impl Builder<'_> {
         }
         let name = &self.netlist.design.instances[pin.instance].name;
         (fraction(key(name, usize::MAX)) - 0.5) * self.assumed.clock_spread_ps
+    }
+}
+
+/// Takes in all of `parts` but the sinks themselves.
+fn gather(parts: &[Part], circuit: &mut Circuit) {
+    let (mut signals, mut end) = (circuit.signals.iter_mut(), 0);
+    for part in parts {
+        circuit.pin_ff.extend(&part.pin_ff);
+        circuit.ideal_pins.extend_from_slice(&part.ideal_pins);
+        part.rail_ff.iter().for_each(|&(cell, ff)| circuit.rail_capacitance_ff[cell] += ff);
+        for (&(count, wire_ff), signal) in part.signals.iter().zip(&mut signals) {
+            signal.sinks = end..end + count;
+            end += count;
+            signal.net.into_iter().for_each(|net| circuit.wire_ff[net] = wire_ff);
+        }
+        let span = &mut circuit.span_ps;
+        *span = span.start.min(part.span_ps.start)..span.end.max(part.span_ps.end);
     }
 }
 
