@@ -5,7 +5,6 @@
 
 use std::borrow::Cow;
 
-use nom::combinator::opt;
 use nom::error::{ErrorKind, ParseError};
 use nom::number::complete::recognize_float;
 use nom::{IResult, Parser};
@@ -24,20 +23,41 @@ pub type Step<T> = Result<T, Fault>;
 /// A cursor in a text.
 pub struct Tokens<'a> {
     text: &'a str,
+    /// From the next word on.
     rest: &'a str,
+    end: usize,
     shapes_left: usize,
 }
 
 impl<'a> Tokens<'a> {
     pub fn new(text: &'a str) -> Self {
-        Self { text, rest: text, shapes_left: MAX_EXPANDED_SHAPES + text.len() / 16 }
+        let shapes_left = MAX_EXPANDED_SHAPES + text.len() / 16;
+        Self { text, rest: skip_blanks(text), end: 0, shapes_left }
     }
 
-    #[inline]
+    /// Goes on as if a word had ended at `offset`.
+    pub fn skip_to(&mut self, offset: usize) {
+        (self.end, self.rest) = (offset, skip_blanks(&self.text[offset..]));
+    }
+
+    #[inline(always)]
     pub fn take<T>(&mut self, mut p: impl Parser<&'a str, Output = T, Error = Fault>) -> Step<T> {
-        match p.parse(self.rest) {
+        self.advance(p.parse(self.rest))
+    }
+
+    /// As `take(name)`, but always inlined: most words of a DEF are names.
+    #[inline(always)]
+    pub fn name(&mut self) -> Step<&'a str> {
+        self.advance(name(self.rest))
+    }
+
+    #[inline(always)]
+    fn advance<T>(&mut self, parsed: Parsed<'a, T>) -> Step<T> {
+        match parsed {
             Ok((rest, value)) => {
-                self.rest = rest;
+                if rest.len() < self.rest.len() {
+                    (self.end, self.rest) = (self.text.len() - rest.len(), skip_blanks(rest));
+                }
                 Ok(value)
             }
             Err(nom::Err::Error(fault) | nom::Err::Failure(fault)) => Err(fault),
@@ -48,19 +68,19 @@ impl<'a> Tokens<'a> {
     /// The next word in capitals.
     #[inline]
     pub fn keyword(&mut self) -> Step<Cow<'a, str>> {
-        self.take(word).map(capitals)
+        self.advance(word(self.rest)).map(capitals)
     }
 
     /// Takes the next word if it is `wanted`.
     #[inline]
     pub fn eat(&mut self, wanted: &'static str) -> bool {
-        matches!(self.take(opt(keyword(wanted))), Ok(Some(())))
+        self.advance(keyword(wanted)(self.rest)).is_ok()
     }
 
     /// Whether the next word starts with `mark`.
     #[inline]
     pub fn sees(&self, mark: u8) -> bool {
-        skip_blanks(self.rest).as_bytes().first() == Some(&mark)
+        self.rest.as_bytes().first() == Some(&mark)
     }
 
     #[inline]
@@ -71,14 +91,14 @@ impl<'a> Tokens<'a> {
     /// Whether a `;`, or a `+` that is no sign of a number, is next.
     #[inline]
     pub fn sees_clause_end(&self) -> bool {
-        match skip_blanks(self.rest).as_bytes() {
+        match self.rest.as_bytes() {
             [b'+', b'0'..=b'9' | b'.', ..] => false,
             next => matches!(next, [b'+' | b';', ..]),
         }
     }
 
     pub fn at_end(&self) -> bool {
-        skip_blanks(self.rest).is_empty()
+        self.rest.is_empty()
     }
 
     /// The `N` characters of `DIVIDERCHAR` or `BUSBITCHARS`.
@@ -108,24 +128,25 @@ impl<'a> Tokens<'a> {
 
     /// Passes `end`, over free text in which quotes and `#` mean nothing.
     pub fn skip_text(&mut self, end: &'static str) -> Step<()> {
-        let mut windows = self.rest.as_bytes().windows(end.len());
+        let mut windows = self.text.as_bytes()[self.end..].windows(end.len());
         let at = windows.position(|window| window.eq_ignore_ascii_case(end.as_bytes()));
-        self.rest = &self.rest[at.ok_or(Fault::expected("", end))? + end.len()..];
+        self.skip_to(self.end + at.ok_or(Fault::expected("", end))? + end.len());
         Ok(())
     }
 
     /// Where the last word ended.
     #[inline]
     pub fn end(&self) -> usize {
-        self.text.len() - self.rest.len()
+        self.end
     }
 
     /// Where the next word starts.
     #[inline]
     pub fn start(&self) -> usize {
-        self.text.len() - skip_blanks(self.rest).len()
+        self.text.len() - self.rest.len()
     }
 
+    #[inline]
     pub fn since(&self, start: usize) -> &'a str {
         &self.text[start..self.end().max(start)]
     }
@@ -137,12 +158,13 @@ impl<'a> Tokens<'a> {
         Ok(())
     }
 
+    #[inline]
     pub fn expected(&self, what: &'static str) -> Fault {
-        Fault::expected(skip_blanks(self.rest), what)
+        Fault::expected(self.rest, what)
     }
 
     pub fn beyond(&self, limit: &'static str) -> Fault {
-        Fault::beyond(self.rest, limit)
+        Fault::beyond(&self.text[self.end..], limit)
     }
 }
 
@@ -160,6 +182,7 @@ enum Cause {
 }
 
 impl Fault {
+    #[inline]
     pub fn expected(rest: &str, what: &'static str) -> Self {
         Self { bytes_left: rest.len(), cause: Cause::Expected(what) }
     }
@@ -209,13 +232,23 @@ fn mismatch<'a, T>(rest: &str, what: &'static str) -> Parsed<'a, T> {
     Err(nom::Err::Error(Fault::expected(rest, what)))
 }
 
+#[cold]
 pub fn past_limit<'a, T>(rest: &str, limit: &'static str) -> Parsed<'a, T> {
     Err(nom::Err::Failure(Fault::beyond(skip_blanks(rest), limit)))
 }
 
 /// Passes white space and comments.
-#[inline]
+#[inline(always)]
 pub fn skip_blanks(input: &str) -> &str {
+    // Nearly always one space is next, or none.
+    match input.as_bytes() {
+        [b'$'..=b'~', ..] => input,
+        [b' ', b'$'..=b'~', ..] => &input[1..],
+        _ => skip_any_blanks(input),
+    }
+}
+
+fn skip_any_blanks(input: &str) -> &str {
     let bytes = input.as_bytes();
     let mut at = 0;
     while let Some(&byte) = bytes.get(at) {
@@ -229,7 +262,7 @@ pub fn skip_blanks(input: &str) -> &str {
 }
 
 /// A word, a quoted string with its quotes, or `;`, which may also hang on the word before it.
-#[inline]
+#[inline(always)]
 pub fn word(input: &str) -> Parsed<'_, &str> {
     let input = skip_blanks(input);
     let bytes = input.as_bytes();
@@ -253,7 +286,7 @@ pub fn word(input: &str) -> Parsed<'_, &str> {
 }
 
 /// Looks at eight bytes at once, as a word's end is a branch that no processor predicts.
-#[inline]
+#[inline(always)]
 fn length_to_blank(bytes: &[u8]) -> usize {
     const EACH: u64 = u64::from_le_bytes([1; 8]);
     let (chunks, rest) = bytes.as_chunks();
@@ -267,6 +300,7 @@ fn length_to_blank(bytes: &[u8]) -> usize {
     8 * chunks.len() + rest.iter().take_while(|&&byte| byte > b' ').count()
 }
 
+#[cold]
 fn quoted_length(bytes: &[u8]) -> Option<usize> {
     // A backslash alone in quotes is a divider character, not an escape.
     if bytes.starts_with(br#""\" "#) {
@@ -283,7 +317,7 @@ fn quoted_length(bytes: &[u8]) -> Option<usize> {
 }
 
 /// Any word but `;`.
-#[inline]
+#[inline(always)]
 pub fn name(input: &str) -> Parsed<'_, &str> {
     match word(input)? {
         (_, ";") => mismatch(skip_blanks(input), "a name"),
@@ -313,16 +347,8 @@ pub fn mark<'a>(wanted: &'static str) -> impl Fn(&'a str) -> Parsed<'a, ()> {
     }
 }
 
-#[inline]
 pub fn number(input: &str) -> Parsed<'_, f64> {
     let input = skip_blanks(input);
-    // Nearly every number of a DEF is a short integer.
-    let digits = input.bytes().take(10).take_while(u8::is_ascii_digit);
-    let (length, value) =
-        digits.fold((0, 0), |(n, sum), d| (n + 1, sum * 10 + i64::from(d - b'0')));
-    if length > 0 && ends_word(&input[length..]) {
-        return Ok((&input[length..], value as f64));
-    }
     match recognize_float::<_, Fault>(input).map(|(rest, digits)| (rest, digits.parse())) {
         Ok((rest, Ok(value))) if ends_word(rest) && f64::is_finite(value) => Ok((rest, value)),
         Ok((rest, Ok(_))) if ends_word(rest) => past_limit(input, "a number is too large"),
@@ -331,8 +357,20 @@ pub fn number(input: &str) -> Parsed<'_, f64> {
 }
 
 /// A number that fits 32 bits, rounded: qflow writes decimal coordinates.
-#[inline]
+#[inline(always)]
 pub fn integer(input: &str) -> Parsed<'_, i64> {
+    let input = skip_blanks(input);
+    // Nearly every number of a DEF is a short integer.
+    let digits = input.bytes().take(9).take_while(u8::is_ascii_digit);
+    let (length, value) =
+        digits.fold((0, 0), |(n, sum), d| (n + 1, sum * 10 + i64::from(d - b'0')));
+    match input.split_at(length) {
+        (digits, rest) if !digits.is_empty() && ends_word(rest) => Ok((rest, value)),
+        _ => rounded(input),
+    }
+}
+
+fn rounded(input: &str) -> Parsed<'_, i64> {
     let (rest, value) = number(input)?;
     if value.abs() > f64::from(i32::MAX) {
         return past_limit(input, "a coordinate or count does not fit 32 bits");

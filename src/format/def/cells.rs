@@ -8,7 +8,7 @@ use crate::format::tokens::{Step, Tokens, integer, name};
 
 impl<'a> Content<'a> {
     pub(super) fn read_component(&mut self, start: usize, tokens: &mut Tokens<'a>) -> Step<()> {
-        let (name, master) = tokens.take((name, name))?;
+        let (name, master) = (tokens.name()?, tokens.name()?);
         let (mut placed, mut fixed) = (None, false);
         // Old files list a component's nets after its master.
         skip_clause(tokens)?;

@@ -62,51 +62,106 @@ pub fn words(statement: &str) -> impl Iterator<Item = &str> {
     std::iter::from_fn(move || tokens.take(word).ok())
 }
 
+/// A section whose `END` is still to come.
+struct Open<'a> {
+    keyword: &'static str,
+    start: usize,
+    count: &'a str,
+    entries: usize,
+}
+
 impl<'a> Content<'a> {
-    /// `NETS` is about half of a DEF, so it is read beside the rest, from the line that seems to open
-    /// it. That reading counts only if the rest leads up to the same word.
+    /// The nets in a file's second half are read beside the rest, from a line that seems to start
+    /// one. That reading counts only if the rest leads up to the same word, within `NETS`.
     fn read(&mut self, text: &'a str) -> Step<()> {
-        let guess = memchr::memmem::find(text.as_bytes(), b"\nNETS ").map(|at| at + 1);
-        let tokens = &mut Tokens::new(text);
-        let (before, nets) =
-            rayon::join(|| self.read_until(guess, tokens), || Self::read_nets_at(text, guess?));
+        let guess = (rayon::current_num_threads() > 1).then(|| net_past_the_middle(text)).flatten();
+        let (tokens, open) = (&mut Tokens::new(text), &mut None);
+        let (before, later) = rayon::join(
+            || self.read_until(guess, open, tokens),
+            || Self::read_nets_at(text, guess?).ok(),
+        );
         before?;
-        if !self.end.is_empty() {
-            return Ok(());
-        }
-        if let Some((nets, end)) = nets {
+        if let (Some(Open { keyword: "NETS", entries, .. }), Some((nets, count, end))) =
+            (open.as_mut(), later)
+        {
             self.append_nets(nets);
-            skip_to(end, tokens)?;
+            *entries += count;
+            tokens.skip_to(end);
         }
-        self.read_until(None, tokens)
+        self.read_until(None, open, tokens)
     }
 
-    /// The `NETS` section at `start` alone, and where it ends. `None` if it has a fault.
-    fn read_nets_at(text: &'a str, start: usize) -> Option<(Self, usize)> {
-        let (mut nets, tokens) = (Self::default(), &mut Tokens::new(text));
-        skip_to(start + "NETS".len(), tokens).ok()?;
-        nets.read_section("NETS", start, tokens).ok()?;
-        Some((nets, tokens.end()))
+    /// The nets from `start` on, how many entries they are, and where they end.
+    fn read_nets_at(text: &'a str, start: usize) -> Step<(Self, usize, usize)> {
+        let (mut nets, mut entries, tokens) = (Self::default(), 0, &mut Tokens::new(text));
+        tokens.skip_to(start);
+        while let entry = tokens.start()
+            && tokens.eat("-")
+        {
+            nets.read_net(entry, tokens)?;
+            entries += 1;
+        }
+        Ok((nets, entries, tokens.end()))
     }
 
-    /// Up to a statement that starts at `stop`, or else to the end of the design.
-    fn read_until(&mut self, stop: Option<usize>, tokens: &mut Tokens<'a>) -> Step<()> {
-        while Some(tokens.start()) != stop {
-            if tokens.at_end() {
-                return Err(tokens.expected("END DESIGN"));
-            }
-            let start = tokens.start();
-            let key = tokens.keyword()?;
-            if let Some(section) = SECTIONS.into_iter().find(|section| *section == key) {
-                self.read_section(section, start, tokens)?;
-            } else if key == "END" && tokens.eat("DESIGN") {
-                self.end = tokens.since(start);
-                return Ok(());
-            } else {
-                self.read_statement(&key, start, tokens)?;
-            }
+    /// Up to a statement or entry that starts at `stop`, or else to the end of the design.
+    fn read_until(
+        &mut self,
+        stop: Option<usize>,
+        open: &mut Option<Open<'a>>,
+        tokens: &mut Tokens<'a>,
+    ) -> Step<()> {
+        while self.end.is_empty() && Some(tokens.start()) != stop {
+            *open = match open.take() {
+                Some(section) => self.read_within(section, tokens)?,
+                None => self.read_outside(tokens)?,
+            };
         }
         Ok(())
+    }
+
+    /// One statement. Gives the section that it opens, if any.
+    fn read_outside(&mut self, tokens: &mut Tokens<'a>) -> Step<Option<Open<'a>>> {
+        if tokens.at_end() {
+            return Err(tokens.expected("END DESIGN"));
+        }
+        let start = tokens.start();
+        let key = tokens.keyword()?;
+        if let Some(keyword) = SECTIONS.into_iter().find(|section| *section == key) {
+            let (after_keyword, count_start) = (tokens.end(), tokens.start());
+            let counted = tokens.take(opt(count))?.is_some();
+            let count = tokens.since(if counted { count_start } else { after_keyword });
+            return Ok(Some(Open { keyword, start, count, entries: 0 }));
+        }
+        if key == "END" && tokens.eat("DESIGN") {
+            self.end = tokens.since(start);
+        } else {
+            self.read_statement(&key, start, tokens)?;
+        }
+        Ok(None)
+    }
+
+    /// One entry, or the section's end. Gives the section back while it is open.
+    #[inline]
+    fn read_within(
+        &mut self,
+        mut open: Open<'a>,
+        tokens: &mut Tokens<'a>,
+    ) -> Step<Option<Open<'a>>> {
+        let entry = tokens.start();
+        if tokens.eat("-") {
+            self.read_entry(open.keyword, entry, tokens)?;
+            open.entries += 1;
+        } else if tokens.eat("END") {
+            tokens.take(keyword(open.keyword))?;
+            let Open { keyword, start, count, entries } = open;
+            let text = &tokens.since(start)[..entry - start];
+            self.sections.push(Section { keyword, text, count, entries });
+            return Ok(None);
+        } else if tokens.take(mark(";")).is_err() {
+            return Err(tokens.expected("`-` or the END of the section"));
+        }
+        Ok(Some(open))
     }
 
     fn read_statement(&mut self, key: &str, start: usize, tokens: &mut Tokens<'a>) -> Step<()> {
@@ -146,32 +201,6 @@ impl<'a> Content<'a> {
         tokens.take(mark(";"))
     }
 
-    fn read_section(
-        &mut self,
-        key: &'static str,
-        start: usize,
-        tokens: &mut Tokens<'a>,
-    ) -> Step<()> {
-        let (after_keyword, count_start) = (tokens.end(), tokens.start());
-        let counted = tokens.take(opt(count))?.is_some();
-        let count = tokens.since(if counted { count_start } else { after_keyword });
-        let mut entries = 0;
-        loop {
-            let entry = tokens.start();
-            if tokens.eat("-") {
-                self.read_entry(key, entry, tokens)?;
-                entries += 1;
-            } else if tokens.eat("END") {
-                tokens.take(keyword(key))?;
-                let text = &tokens.since(start)[..entry - start];
-                self.sections.push(Section { keyword: key, text, count, entries });
-                return Ok(());
-            } else if tokens.take(mark(";")).is_err() {
-                return Err(tokens.expected("`-` or the END of the section"));
-            }
-        }
-    }
-
     fn read_entry(&mut self, section: &str, start: usize, tokens: &mut Tokens<'a>) -> Step<()> {
         match section {
             "COMPONENTS" => return self.read_component(start, tokens),
@@ -189,9 +218,13 @@ impl<'a> Content<'a> {
     }
 }
 
-fn skip_to<'a>(offset: usize, tokens: &mut Tokens<'a>) -> Step<()> {
-    let ahead = offset - tokens.end();
-    tokens.take(|rest: &'a str| Ok((&rest[ahead..], ())))
+/// The first `-` that opens a line of `NETS`, no earlier than the middle of the text.
+fn net_past_the_middle(text: &str) -> Option<usize> {
+    let bytes = text.as_bytes();
+    let from = memchr::memmem::find(bytes, b"\nNETS ")?.max(bytes.len() / 2);
+    let opens_line =
+        |&at: &usize| bytes[..at].iter().rfind(|byte| !b" \t".contains(byte)) == Some(&b'\n');
+    memchr::memmem::find_iter(&bytes[from..], b"- ").map(|at| from + at).find(opens_line)
 }
 
 #[cfg(test)]

@@ -5,11 +5,11 @@ use std::ops::Range;
 use super::phrases::{clause, skip_clause};
 use super::{Connection, Content, Net};
 use crate::format::figures::Use;
-use crate::format::tokens::{Step, Tokens, keyword, mark, name};
+use crate::format::tokens::{Step, Tokens, keyword, mark};
 
 impl<'a> Content<'a> {
     pub(super) fn read_net(&mut self, start: usize, tokens: &mut Tokens<'a>) -> Step<()> {
-        let net = tokens.take(name)?;
+        let net = tokens.name()?;
         let connections = self.read_connections(tokens)?;
         let (first_route, mut usage) = (self.routes.len(), None);
         let body_end = loop {
@@ -37,7 +37,7 @@ impl<'a> Content<'a> {
         Ok(())
     }
 
-    /// Adds a `NETS` section that was read apart.
+    /// Adds nets that were read apart.
     pub(super) fn append_nets(&mut self, mut later: Self) {
         let shift = |range: &mut Range<usize>, by| *range = range.start + by..range.end + by;
         for net in &mut later.nets {
@@ -47,7 +47,6 @@ impl<'a> Content<'a> {
         append_many(&mut self.nets, later.nets);
         append_many(&mut self.connections, later.connections);
         append_many(&mut self.routes, later.routes);
-        self.sections.extend(later.sections);
         self.others.extend(later.others);
     }
 
@@ -55,7 +54,8 @@ impl<'a> Content<'a> {
         let first = self.connections.len();
         while tokens.sees(b'(') {
             let start = tokens.start();
-            let ((), component, mut pin) = tokens.take((mark("("), name, name))?;
+            tokens.take(mark("("))?;
+            let (component, mut pin) = (tokens.name()?, tokens.name()?);
             if tokens.take(mark(")")).is_err() {
                 match pin.strip_suffix(')') {
                     Some(bare) => pin = bare,

@@ -1,3 +1,5 @@
+use rayon::ThreadPoolBuilder;
+
 use super::*;
 use crate::base::geometry::{Orient, Point, Rect};
 
@@ -71,10 +73,21 @@ GROUPS 1 ; - g u ; END GROUPS",
 }
 
 #[test]
-fn nets_within_other_text_are_not_read() {
-    let nets = "\nNETS 1 ; - a ; END NETS\n";
-    for around in [format!("BEGINEXT {nets} ENDEXT"), format!("END DESIGN {nets}")] {
-        assert!(parse(&source(&around)).unwrap().nets.is_empty());
+fn two_threads_read_what_one_does_wherever_the_middle_falls() {
+    let nets = "\nNETS 3 ;\n - a ( u A ) ;\n - MUSTJOIN ( u B ) ;\n - b + PROPERTY p \"\n - c ;\" ;\nEND NETS\n";
+    let cases = [
+        format!("{nets} GROUPS 1 ;\n - g u ; END GROUPS"),
+        format!("BEGINEXT {nets} ENDEXT"),
+        format!("END DESIGN {nets}"),
+        nets.replace("- b", "- b ( u"),
+    ];
+    let pools = [1, 2].map(|count| ThreadPoolBuilder::new().num_threads(count).build().unwrap());
+    for (case, (before, after)) in cases.iter().flat_map(|case| {
+        (0..250).step_by(5).flat_map(move |blanks| [(case, (blanks, 0)), (case, (0, blanks))])
+    }) {
+        let text = source(&format!("{:before$}{case}{:after$}", "", ""));
+        let read = || format!("{:?}", parse(&text).map(|def| def.content));
+        assert_eq!(pools[0].install(read), pools[1].install(read));
     }
 }
 
