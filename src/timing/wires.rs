@@ -52,17 +52,23 @@ impl Load {
 
 impl Wires {
     pub fn estimate(circuit: &Circuit, constraints: &Constraints, metal: &SignalWire) -> Self {
-        let estimate = |mut batch: Batch, tree: &mut Tree, net| {
-            let first = batch.elmore_ps.len() as u32;
-            let load = of_net(circuit, constraints, metal, net, tree, &mut batch.elmore_ps);
-            batch.loads.push((load, first..batch.elmore_ps.len() as u32));
+        let nets = &circuit.design.nets;
+        let estimate = |tree: &mut Tree, task: usize| {
+            let mut batch = Batch::default();
+            for net in (task * NETS_PER_TASK..nets.len()).take(NETS_PER_TASK).map(NetId::new) {
+                let first = batch.elmore_ps.len() as u32;
+                let load = of_net(circuit, constraints, metal, net, tree, &mut batch.elmore_ps);
+                batch.loads.push((load, first..batch.elmore_ps.len() as u32));
+            }
             batch
         };
-        let tasks = circuit.design.nets.par_ids().chunks(NETS_PER_TASK);
-        let batches = tasks.map_init(Tree::default, |tree, nets| {
-            nets.into_iter().fold(Batch::default(), |batch, net| estimate(batch, tree, net))
-        });
-        Self(batches.collect())
+        // A clock with no tree yet takes as long as many batches, so the largest net goes first.
+        let largest = nets.ids().max_by_key(|&net| nets[net].terminals.len()).map_or(0, Id::index);
+        let (first, count) = (largest / NETS_PER_TASK, nets.len().div_ceil(NETS_PER_TASK));
+        let tasks = (first..count).into_par_iter().chain(0..first).with_max_len(1);
+        let mut batches: Vec<_> = tasks.map_init(Tree::default, estimate).collect();
+        batches.rotate_right(first);
+        Self(batches)
     }
 
     pub fn loads(&self) -> IdVec<NetId, Load> {
