@@ -28,7 +28,7 @@ pub fn compare(
     progress.stage("link");
     let context = Context::new(job, libraries, settings, progress, &mut warnings)?;
     let reports = Workshop::open(&context, warnings, |workshop, warnings| {
-        let bare = workshop.bare_model()?;
+        let bare = workshop.bare()?;
         progress.stage("simulate");
         let setting = workshop.setting(&bare);
         let sizing_set = setting.sampling.set(Stream::Sizing);

@@ -85,22 +85,31 @@ impl<'a> Context<'a> {
         self.family.clone().fitted_to(&design.tech)
     }
 
-    /// Times the design and compiles its currents, for the rails `gated`.
-    pub fn model(
+    /// Times the design and compiles its currents, for the rails `gated`. Meanwhile it has `extract`
+    /// make their network.
+    pub fn model<Network: Send>(
         &self,
         design: Design,
         grid: PowerGrid,
         gated: &[RailId],
+        extract: impl FnOnce(&Design, &PowerGrid, &Taps) -> Network + Send,
         warnings: &mut Warnings,
-    ) -> Result<Model> {
+    ) -> Result<(Model, Network)> {
         let (library, limits) = (&self.libraries.library, &self.settings.limits);
         self.progress.stage("time");
         let timer =
             Timer::new(&design, library, self.sdc.as_ref(), &self.profile.signal_wire, warnings)?;
         self.progress.stage("model");
-        let currents = Currents::new(&design, library, &timer, &self.stimulus, warnings)?;
-        let cell_ff = |cell| timer.is_timed(cell).then(|| currents.rail_capacitance_ff(cell));
-        let taps = Taps::new(&design, &grid, gated, &self.profile, cell_ff);
+        let of_rails = || {
+            let taps = Taps::new(&design, &grid, gated, &self.profile, |cell| timer.is_timed(cell));
+            (extract(&design, &grid, &taps), taps)
+        };
+        let (currents, (network, mut taps)) = rayon::join(
+            || Currents::new(&design, library, &timer, &self.stimulus, warnings),
+            of_rails,
+        );
+        let currents = currents?;
+        taps.add_capacitance(|cell| currents.rail_capacitance_ff(cell));
         if taps.cells().next().is_none() {
             return Err(Error::new(
                 "nothing-to-gate",
@@ -112,7 +121,7 @@ impl<'a> Context<'a> {
         let limits = Limits { bounce: limits.max_bounce.volts(supply), delay: limits.delay() };
         let time_step = self.settings.stimulus.time_step;
         let evaluator = Evaluator::new(timer, currents, taps, &self.profile, limits, time_step);
-        Ok(Model { design, grid, supply, evaluator })
+        Ok((Model { design, grid, supply, evaluator }, network))
     }
 
     pub fn sampling(&self, evaluator: &Evaluator) -> Sampling {

@@ -6,9 +6,8 @@ use super::outcome::Outcome;
 use super::progress::Progress;
 use super::settings::{Emit, Settings};
 use super::signoff::{SignedOff, sign_off};
-use super::workshop::Workshop;
+use super::workshop::{Bare, Workshop};
 use crate::base::message::{Error, Result, Warnings};
-use crate::design::model::Design;
 use crate::emit;
 use crate::method;
 
@@ -25,23 +24,24 @@ pub fn insert(
     progress.stage("link");
     let context = Context::new(job, libraries, settings, progress, &mut warnings)?;
     Workshop::open(&context, warnings, |workshop, warnings| {
-        let bare = workshop.bare_model()?;
+        let bare = workshop.bare()?;
         let setting = workshop.setting(&bare);
-        outcome(workshop, &bare.design, sign_off(workshop, &setting, method, &warnings)?)
+        let result = sign_off(workshop, &setting, method, &warnings)?;
+        outcome(workshop, bare, result)
     })
 }
 
-fn outcome(workshop: &Workshop, bare: &Design, result: SignedOff) -> Result<Outcome> {
+fn outcome(workshop: &Workshop, bare: Bare, result: SignedOff) -> Result<Outcome> {
     let context = workshop.context;
-    let members = result.proposal.clusters.iter();
-    let clusters: Vec<_> = members.map(|&(cell, cluster)| (bare.outline(cell), cluster)).collect();
-    let mut outcome = Outcome::of(context, &result.measured, result.report, &clusters)?;
+    let (members, design) = (&result.proposal.clusters, &bare.model.design);
+    let clusters: Vec<_> =
+        members.iter().map(|&(cell, cluster)| (design.outline(cell), cluster)).collect();
+    let list = result.proposal.clustering.map(|_| emit::report::clusters::csv(design, members));
+    let render = || Outcome::of(context, &result.measured, result.report, &clusters);
+    let mut outcome = rayon::join(render, move || drop(bare)).0?;
     outcome.faults = result.faults;
     outcome.files.push(("def", workshop.source.encode(result.layout.text)));
-    if result.proposal.clustering.is_some() {
-        let list = emit::report::clusters::csv(bare, &result.proposal.clusters);
-        outcome.files.push(("clusters.csv", list.into_bytes()));
-    }
+    outcome.files.extend(list.map(|list| ("clusters.csv", list.into_bytes())));
     if let Some(cells) = &context.cells {
         outcome.files.push(("cells.lef", cells.lef_text.clone().into_bytes()));
         outcome.files.push(("cells.lib", cells.liberty_text.clone().into_bytes()));

@@ -14,10 +14,13 @@ use crate::design::model::Design;
 use crate::design::switches::SwitchCell;
 use crate::emit::report::Report;
 use crate::format::def;
-use crate::network::circuit::Circuit;
+use crate::network::circuit::{Circuit, Node};
 use crate::network::extract::{Extracted, extract};
 use crate::network::measurement::{Measurement, Model};
+use crate::network::reduce::Reduced;
 use crate::network::sample::{Sample, Stream};
+use crate::network::taps::Taps;
+use crate::network::wake::cycle::SleepCycle;
 use crate::verify;
 
 pub fn analyze(
@@ -45,7 +48,8 @@ pub fn measure(context: &Context, design: Design, warnings: &mut Warnings) -> Re
 /// A [`Measurement`] before any cycle has run.
 pub struct Unmeasured {
     pub model: Model,
-    pub circuit: Circuit,
+    circuit: Circuit,
+    reduced: Reduced,
     gated: Gated,
     cells: Vec<SwitchCell>,
     feeders: Vec<[Point; 2]>,
@@ -61,25 +65,27 @@ impl Unmeasured {
             return Err(Error::new("not-gated", message).with_help("gate it with `rowgate insert`"));
         }
         let cells = switch_cells(context, &design, &gated)?;
-        let model = context.model(design, grid, &rails, warnings)?;
-
-        context.progress.stage("evaluate");
         let switches: Vec<_> =
             gated.switches.iter().zip(cells.iter().map(|cell| cell.resistance)).collect();
-        let Model { design, grid, evaluator, .. } = &model;
         let ideal_supply = context.settings.gating.ideal_supply;
-        let Extracted { circuit, feeders } =
-            extract(design, grid, &evaluator.taps, &context.profile, &switches, ideal_supply);
-        Ok(Self { model, circuit, gated, cells, feeders })
+        let network = |design: &Design, grid: &PowerGrid, taps: &Taps| {
+            let found = extract(design, grid, taps, &context.profile, &switches, ideal_supply);
+            (Reduced::of(&found.circuit, taps.len() as Node), found)
+        };
+        let (model, (reduced, Extracted { circuit, feeders })) =
+            context.model(design, grid, &rails, network, warnings)?;
+        context.progress.stage("evaluate");
+        Ok(Self { model, circuit, reduced, gated, cells, feeders })
     }
 
     pub fn sample(&self, cycles: Vec<CycleId>) -> Sample {
-        Sample::run(&self.model.evaluator, &self.circuit, cycles)
+        Sample::run(&self.model.evaluator, &self.reduced, cycles)
     }
 
     pub fn with(self, sample: Sample) -> Measurement {
-        let Self { model, circuit, gated, cells, feeders } = self;
-        Measurement { model, gated, cells, circuit, feeders, sample, summit: Default::default() }
+        let Self { model, circuit, reduced, gated, cells, feeders } = self;
+        let summit = Default::default();
+        Measurement { model, gated, cells, circuit, reduced, feeders, sample, summit }
     }
 }
 
@@ -90,13 +96,16 @@ pub fn report(
     before: &Design,
     mut warnings: Warnings,
 ) -> Report {
-    let mut report = Report::of(measured);
-    let moved = verify::placement::figures(before, &measured.model.design);
+    let design = &measured.model.design;
+    let (cycle, (mut report, moved)) = rayon::join(
+        || SleepCycle::of(measured, &context.profile, &context.family(design)),
+        || rayon::join(|| Report::of(measured), || verify::placement::figures(before, design)),
+    );
     report.placement.hpwl_before_um = moved.hpwl_before.0;
     report.placement.hpwl_after_um = moved.hpwl_after.0;
     report.placement.displacement_total_um = moved.displacement_total.0;
     report.placement.displacement_max_um = moved.displacement_max.0;
-    super::sleep::report(context, measured, &mut report, &mut warnings);
+    super::sleep::report(context, measured, &cycle, &mut report, &mut warnings);
     if context.stimulus.model == CurrentModel::Expected {
         warnings.add(
             "optimistic-currents",

@@ -89,9 +89,9 @@ fn sign_off_alone(
             format!("the report's cycles hold the limits, but fresh ones use {percent:.1}% of one"),
         );
     }
-    let (faults, mut report) = rayon::join(
-        || verify::check(&measured.model.design),
+    let (mut report, faults) = rayon::join(
         || measure::report(context, &measured, &workshop.design, warnings),
+        || verify::check(&measured.model.design),
     );
     report.method = method.name.into();
     report.clusters = proposal.clustering.map(Clusters::of);

@@ -84,14 +84,13 @@ pub fn plan(context: &Context, problem: &Problem, banks: &[Bank]) -> Result<(Pla
 pub fn report(
     context: &Context,
     measured: &Measurement,
+    cycle: &SleepCycle,
     report: &mut Report,
     warnings: &mut Warnings,
 ) {
-    context.progress.stage("wake up");
-    let cycle = SleepCycle::of(measured, &context.profile, &context.family(&measured.model.design));
     report.leakage.sleep_nw += 1e6 * cycle.bypass_ma * measured.model.supply.0;
-    report.wake = Wake::of(&cycle, &measured.gated, &report.leakage);
-    report.recycling = Recycling::of(&cycle, context.settings.wake.sleep_time);
+    report.wake = Wake::of(cycle, &measured.gated, &report.leakage);
+    report.recycling = Recycling::of(cycle, context.settings.wake.sleep_time);
     report.unmet.extend(unmet(context.settings, report, measured.model.supply.0));
     if measured.gated.switches.iter().any(|switch| switch.driver == Driver::Other) {
         let message = "some switches are driven by neither a port nor a switch; \

@@ -18,6 +18,7 @@ use crate::method::{Proposal, fit, ideal, joint};
 use crate::network::adjoint::Adjoint;
 use crate::network::limits::Usage;
 use crate::network::pressure::Pressure;
+use crate::network::reduce::Reduced;
 use crate::network::sample::{Sample, Stream};
 
 const HALF_PITCH: Pattern = Pattern {
@@ -41,11 +42,11 @@ fn with_problem(design: &str, cycles: usize, test: impl FnOnce(&Workshop, &Probl
     let context =
         Context::new(&job, &libraries, &settings, &progress, &mut Warnings::default()).unwrap();
     let run = |workshop: &Workshop, _| {
-        let bare = workshop.bare_model()?;
+        let bare = workshop.bare()?;
         let setting = workshop.setting(&bare);
         test(
             workshop,
-            &Problem::new(&setting, context.sampling(&bare.evaluator).set(Stream::Report)),
+            &Problem::new(&setting, context.sampling(&bare.model.evaluator).set(Stream::Report)),
         );
         Ok(())
     };
@@ -182,7 +183,8 @@ fn joint_narrows_a_first_layout_that_is_too_wide() {
     with_problem("multiplier6", 64, |workshop, problem| {
         let fitted = fit::fit(problem, &even_wishes(problem, 1.0)).banks;
         let banks = problem.sizes.round(&problem.sizes.wishes(&fitted), 1.5);
-        let circuit = problem.circuit_of_banks(&banks);
+        let taps = problem.evaluator.taps.len() as u32;
+        let circuit = Reduced::of(&problem.circuit_of_banks(&banks), taps);
         let width_um = |round| {
             let last = Last { banks: banks.clone(), round, room: problem.room };
             let sample = Sample::run(problem.evaluator, &circuit, problem.cycles.clone());

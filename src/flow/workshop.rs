@@ -19,9 +19,11 @@ use crate::method::plan::Plan;
 use crate::method::problem::Setting;
 use crate::method::sizes::Sizes;
 use crate::method::wiring::Wiring;
+use crate::network::circuit::Circuit;
 use crate::network::extract::extract;
 use crate::network::feed::FeedModel;
 use crate::network::measurement::Model;
+use crate::network::taps::Taps;
 
 /// Switches may take this share of the free sites. The legalizer needs the rest.
 const MOST_OF_FREE_SITES: f64 = 0.8;
@@ -42,6 +44,13 @@ pub struct Workshop<'a> {
 pub struct Layout {
     pub edits: Edits,
     pub text: String,
+}
+
+/// The design legalized and rewired, with no switch yet.
+pub struct Bare {
+    pub model: Model,
+    /// The rails and virtual straps.
+    metal: Circuit,
 }
 
 impl<'a> Workshop<'a> {
@@ -108,8 +117,7 @@ impl<'a> Workshop<'a> {
         Ok((Layout { edits, text: source.text }, design))
     }
 
-    /// The design legalized and rewired, with no switch yet.
-    pub fn bare_model(&self) -> Result<Model> {
+    pub fn bare(&self) -> Result<Bare> {
         let (_, design) = self.lay_out(
             &Plan::default(),
             &ControlStyle::default(),
@@ -117,13 +125,18 @@ impl<'a> Workshop<'a> {
             &mut Warnings::default(),
         )?;
         let grid = PowerGrid::of(&design);
+        let metal = |design: &Design, grid: &PowerGrid, taps: &Taps| {
+            extract(design, grid, taps, &self.context.profile, &[], false).circuit
+        };
         // The final layout's model gives the same warnings, with its own figures.
-        self.context.model(design, grid, &self.rails, &mut Warnings::default())
+        let (model, metal) =
+            self.context.model(design, grid, &self.rails, metal, &mut Warnings::default())?;
+        Ok(Bare { model, metal })
     }
 
-    pub fn setting<'m>(&'m self, bare: &'m Model) -> Setting<'m> {
-        let (Model { design, grid, supply, evaluator }, profile) = (bare, &self.context.profile);
-        let metal = extract(design, grid, &evaluator.taps, profile, &[], false).circuit;
+    pub fn setting<'m>(&'m self, bare: &'m Bare) -> Setting<'m> {
+        let (Model { design, grid, supply, evaluator }, profile) =
+            (&bare.model, &self.context.profile);
         let mut feed = self.prepared.feed;
         if self.context.settings.gating.ideal_supply {
             feed = feed
@@ -131,7 +144,7 @@ impl<'a> Workshop<'a> {
         }
         let wiring = Wiring::new(
             &evaluator.taps,
-            metal,
+            bare.metal.clone(),
             &self.prepared.rooms,
             feed,
             design.tech.dbu_per_micron,

@@ -34,6 +34,11 @@ impl Circuit {
         }
     }
 
+    /// Of all the switches, side by side.
+    pub fn switches_millisiemens(&self) -> f64 {
+        self.switches.iter().map(|switch| switch.millisiemens()).sum()
+    }
+
     pub fn branches(&self) -> impl Iterator<Item = &Branch> {
         self.wires.iter().chain(&self.switches)
     }

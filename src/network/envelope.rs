@@ -5,10 +5,10 @@
 //! the numbers do.
 
 use std::ops::Range;
+use std::sync::{Mutex, PoisonError};
 
 use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch, i32x4, i32x8};
-use rayon::prelude::*;
 
 use super::batch::Batch;
 use super::circuit::Node;
@@ -22,16 +22,22 @@ pub const MOST_CYCLES: usize = 512;
 const AT_REST_V: f32 = 1e-5;
 /// The taps whose maxima are taken together.
 const QUAD: usize = 4;
-const MERGED_AT_ONCE: usize = 1 << 17;
 
+/// The threads share one, as it is large. They seldom want the same step at once.
 pub struct Envelope {
     taps: usize,
-    steps: usize,
     cycles: usize,
-    /// By step, then tap. A step's row is padded to whole quads.
-    highest: Vec<i32>,
+    /// By step, then tap. A row is padded to whole quads, or empty while its step has not run.
+    highest: Vec<Mutex<Vec<i32>>>,
+    by_lane: Mutex<Vec<Lanes>>,
+}
+
+/// An envelope whose cycles have all run.
+pub struct Finished {
+    cycles: usize,
+    highest: Vec<Vec<i32>>,
     /// Each tap's highest in each lane, and so in each of as many groups of cycles.
-    by_lane: Vec<Lanes>,
+    pub by_lane: Vec<Lanes>,
 }
 
 /// A highest voltage, and when it came.
@@ -55,68 +61,63 @@ pub struct Trace {
 impl Envelope {
     /// With room for `cycles`, of which none has run.
     pub fn new(taps: usize, steps: usize, cycles: usize) -> Self {
-        let width = taps.next_multiple_of(QUAD);
-        Self {
-            taps,
-            steps,
-            cycles,
-            highest: vec![0; width * steps],
-            by_lane: vec![Lanes::default(); width],
-        }
+        let highest = (0..steps).map(|_| Mutex::default()).collect();
+        Self { taps, cycles, highest, by_lane: Mutex::new(vec![Lanes::default(); taps]) }
     }
 
     /// Runs a batch of cycles, of which the first is number `first`, on each envelope's network.
     pub fn run<const N: usize>(
-        envelopes: &mut [Self; N],
+        envelopes: &[Self; N],
         networks: [&Transient; N],
         first: usize,
         loads: &[&Load],
     ) {
-        let mut batch = Batch::new(loads);
-        let mut runs = networks.map(|network| (network.start_cycle(), network.start_v));
-        let steps = envelopes[0].steps;
+        let (mut batch, steps) = (Batch::new(loads), envelopes[0].highest.len());
+        let by_lane = || vec![Lanes::default(); envelopes[0].taps.next_multiple_of(QUAD)];
+        let mut runs = networks.map(|network| (network.start_cycle(), network.start_v, by_lane()));
         // The networks take turns by the block, which is then transposed only once.
         for block in (0..steps).step_by(BLOCK) {
-            for (envelope, (stepper, highest_v)) in envelopes.iter_mut().zip(&mut runs) {
+            for (envelope, (stepper, highest_v, by_lane)) in envelopes.iter().zip(&mut runs) {
                 for step in block..steps.min(block + BLOCK) {
                     if *highest_v > AT_REST_V || batch.is_busy(step) {
                         stepper.advance_under(&mut batch, step);
-                        *highest_v = envelope.record(stepper, step, first);
+                        *highest_v = envelope.record(stepper, step, first, by_lane);
                     }
                 }
             }
         }
-    }
-
-    /// Gives the highest voltage of the step.
-    fn record(&mut self, stepper: &Stepper, step: usize, first: usize) -> f32 {
-        let tags = Tags { mask: cycle_mask(self.cycles), first: first as i32 };
-        let width = self.by_lane.len();
-        let (row, by_lane) = (&mut self.highest[step * width..][..width], &mut self.by_lane);
-        dispatch!(Level::new(), simd => raise(simd, row, by_lane, stepper, self.taps, tags))
-    }
-
-    pub fn merge(&mut self, other: Self) {
-        let parts = self.highest.par_chunks_mut(MERGED_AT_ONCE);
-        parts.zip(other.highest.par_chunks(MERGED_AT_ONCE)).for_each(|(own, new)| {
-            own.iter_mut().zip(new).for_each(|(own, &new)| *own = new.max(*own));
-        });
-        for (own, new) in self.by_lane.iter_mut().zip(other.by_lane) {
-            own.raise(&new);
+        for (envelope, (.., by_lane)) in envelopes.iter().zip(runs) {
+            let mut kept = envelope.by_lane.lock().unwrap_or_else(PoisonError::into_inner);
+            kept.iter_mut().zip(&by_lane).for_each(|(kept, new)| kept.raise(new));
         }
     }
 
-    pub fn by_lane(&self) -> &[Lanes] {
-        &self.by_lane[..self.taps]
+    /// Gives the highest voltage of the step.
+    fn record(&self, stepper: &Stepper, step: usize, first: usize, by_lane: &mut [Lanes]) -> f32 {
+        let tags = Tags { mask: cycle_mask(self.cycles), first: first as i32 };
+        let mut row = self.highest[step].lock().unwrap_or_else(PoisonError::into_inner);
+        row.resize(by_lane.len(), 0);
+        dispatch!(Level::new(), simd => raise(simd, &mut row, by_lane, stepper, self.taps, tags))
     }
 
+    pub fn finish(self) -> Finished {
+        let rows = self.highest.into_iter().map(Mutex::into_inner);
+        Finished {
+            cycles: self.cycles,
+            highest: rows.map(|row| row.unwrap_or_else(PoisonError::into_inner)).collect(),
+            by_lane: self.by_lane.into_inner().unwrap_or_else(PoisonError::into_inner),
+        }
+    }
+}
+
+impl Finished {
     /// Replaces `trace` with that of `tap`.
     pub fn trace(&self, tap: Node, trace: &mut Trace) {
-        let (width, highest) = (self.by_lane.len(), &self.highest[tap as usize..]);
-        let ranks = (0..self.steps)
-            .map(|step| i64::from(highest[step * width]) << 32 | i64::from(!(step as u32)));
+        let rank = |(step, row): (usize, &Vec<i32>)| {
+            i64::from(row.get(tap as usize).copied().unwrap_or(0)) << 32 | i64::from(!(step as u32))
+        };
         trace.ranks.clear();
-        trace.ranks.extend(ranks);
+        trace.ranks.extend(self.highest.iter().enumerate().map(rank));
         trace.cycles = self.cycles;
         trace.highest = trace.search(0..trace.ranks.len());
     }

@@ -1,7 +1,5 @@
 //! The one judge of every method: added bounce and slowdown, against the ungated reference.
 
-use std::borrow::Borrow;
-use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
 
 use rayon::prelude::*;
@@ -9,13 +7,12 @@ use rayon::prelude::*;
 use super::axis::{TimeAxis, survey};
 use super::binning::Binner;
 use super::circuit::{Circuit, Node};
-use super::envelope::{Envelope, MOST_CYCLES, Peak};
-use super::lanes::LANES;
+use super::envelope::Peak;
 use super::limits::{Delay, Limits, Usage};
 use super::load::Load;
 use super::pattern::Pattern;
 use super::peaks::{Peaks, Window};
-use super::reduce::reduce;
+use super::reduce::Reduced;
 use super::taps::Taps;
 use super::transient::Transient;
 use crate::base::ids::Id;
@@ -112,79 +109,31 @@ impl Evaluator {
             circuit,
             &self.taps.capacitance_ff,
             self.axis.step_ps,
-            self.left_over_v(circuit),
+            self.left_over_v(circuit.switches_millisiemens()),
         )
     }
 
-    /// Faster to step, for those who look only at the taps.
-    pub fn transient_of_taps(&self, circuit: &Circuit, step_ps: f32) -> Transient {
-        let wires = circuit.branches().copied().collect();
-        let plain = Circuit { nodes: circuit.nodes, wires, switches: Vec::new() };
-        let reduced = reduce(plain, self.taps.len() as Node);
-        Transient::new(&reduced, &self.taps.capacitance_ff, step_ps, self.left_over_v(circuit))
+    pub fn transient_of_taps(&self, reduced: &Reduced, step_ps: f32) -> Transient {
+        let Reduced { circuit, pattern, switches_millisiemens } = reduced;
+        let (ff, start_v) = (&self.taps.capacitance_ff, self.left_over_v(*switches_millisiemens));
+        Transient::with_pattern(pattern.clone(), circuit, ff, step_ps, start_v)
+    }
+
+    pub fn reduced_reference(&self) -> Reduced {
+        Reduced::of(&self.taps.reference_circuit(), self.taps.len() as Node)
     }
 
     /// What earlier cycles leave on the rails. It matters when the switches are too weak to drain
     /// them within a period, which independent cycles alone would not show.
-    pub fn left_over_v(&self, circuit: &Circuit) -> f32 {
-        if circuit.switches.is_empty() {
+    pub fn left_over_v(&self, switches_millisiemens: f64) -> f32 {
+        if switches_millisiemens == 0.0 {
             return 0.0;
         }
-        let millisiemens: f64 = circuit.switches.iter().map(|switch| switch.millisiemens()).sum();
         let ff: f64 =
             self.taps.capacitance_ff.iter().map(|&ff| f64::from(ff)).sum::<f64>().max(1e-9);
-        let time_constants = f64::from(self.currents.period_ps()) * millisiemens / ff;
+        let time_constants = f64::from(self.currents.period_ps()) * switches_millisiemens / ff;
         let volts = (f64::from(self.cycle_fc) / ff / time_constants.exp_m1()) as f32;
         if volts > 1e-9 { volts } else { 0.0 }
-    }
-
-    pub fn peaks(&self, network: &Transient, loads: &[&Load]) -> Peaks {
-        let ([peaks], _) = self.sweep([network], loads.len(), || |cycle| loads[cycle]);
-        peaks
-    }
-
-    /// The peaks of `count` cycles on each network, and each cycle's total current. A thread takes
-    /// its loads from a `source` of its own, and holds a batch of them at a time.
-    pub(super) fn sweep<const N: usize, L: Borrow<Load>, F: FnMut(usize) -> L>(
-        &self,
-        networks: [&Transient; N],
-        count: usize,
-        source: impl Fn() -> F + Sync,
-    ) -> ([Peaks; N], Vec<Vec<f32>>) {
-        let (mut peaks, mut totals_ma) = (networks.map(|_| Peaks::default()), Vec::new());
-        for start in (0..count).step_by(MOST_CYCLES) {
-            let cycles = MOST_CYCLES.min(count - start);
-            // Envelopes are large, so each thread has just one for each network.
-            let (batches, next) = (cycles.div_ceil(LANES), AtomicUsize::new(0));
-            let threads = (0..rayon::current_num_threads().min(batches)).into_par_iter();
-            let runs = threads.filter_map(|_| {
-                let (mut envelopes, mut load_of, mut totals) = (None, source(), Vec::new());
-                while let first = next.fetch_add(LANES, Ordering::Relaxed)
-                    && first < cycles
-                {
-                    let own = start + first..start + cycles.min(first + LANES);
-                    let loads: Vec<L> = own.clone().map(&mut load_of).collect();
-                    let loads: Vec<&Load> = loads.iter().map(L::borrow).collect();
-                    let empty = |_| Envelope::new(self.taps.len(), self.axis.steps, cycles);
-                    let envelopes = envelopes.get_or_insert_with(|| networks.map(empty));
-                    Envelope::run(envelopes, networks, first, &loads);
-                    totals.extend(own.zip(loads.iter().map(|load| load.total_ma.clone())));
-                }
-                envelopes.map(|envelopes| (envelopes, totals))
-            });
-            let mut runs: Vec<_> = runs.collect();
-            let (mut envelopes, mut totals) = runs.pop().expect("a part has a cycle");
-            for (others, more) in runs {
-                envelopes.iter_mut().zip(others).for_each(|(own, other)| own.merge(other));
-                totals.extend(more);
-            }
-            for (peaks, envelope) in peaks.iter_mut().zip(&envelopes) {
-                peaks.merge(&Peaks::of(envelope, self.taps.len(), &self.windows), start);
-            }
-            totals.sort_unstable_by_key(|&(cycle, _)| cycle);
-            totals_ma.extend(totals.into_iter().map(|(_, total_ma)| total_ma));
-        }
-        (peaks, totals_ma)
     }
 
     /// A cell's delay grows with the highest voltage on each of its gated rails while it switches.

@@ -5,6 +5,7 @@ use std::sync::OnceLock;
 
 use super::circuit::Circuit;
 use super::evaluator::Evaluator;
+use super::reduce::Reduced;
 use super::sample::Sample;
 use super::summit::Summit;
 use crate::base::geometry::Point;
@@ -29,6 +30,7 @@ pub struct Measurement {
     pub cells: Vec<SwitchCell>,
     /// Its switches are those of `gated`, in their order and with no via or feeder in them.
     pub circuit: Circuit,
+    pub reduced: Reduced,
     /// The true supply's wires from the straps to the switches.
     pub feeders: Vec<[Point; 2]>,
     pub sample: Sample,
@@ -41,12 +43,12 @@ impl Measurement {
         let (evaluator, sample) = (&self.model.evaluator, &self.sample);
         *self
             .summit
-            .get_or_init(|| Summit::of(evaluator, &self.circuit, &sample.cycles, &sample.peaks))
+            .get_or_init(|| Summit::of(evaluator, &self.reduced, &sample.cycles, &sample.peaks))
     }
 
     pub fn reference_summit(&self) -> Summit {
         let (evaluator, sample) = (&self.model.evaluator, &self.sample);
-        let circuit = evaluator.taps.reference_circuit();
+        let circuit = evaluator.reduced_reference();
         Summit::of(evaluator, &circuit, &sample.cycles, &sample.reference.peaks)
     }
 }

@@ -17,10 +17,11 @@ pub mod measurement;
 mod pattern;
 pub mod peaks;
 pub mod pressure;
-mod reduce;
+pub mod reduce;
 pub mod sample;
 pub mod spread;
 pub mod summit;
+mod sweep;
 pub mod taps;
 #[cfg(test)]
 mod tests;

@@ -5,7 +5,7 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use super::circuit::Node;
-use super::envelope::{Envelope, Peak, Trace};
+use super::envelope::{Finished, Peak, Trace};
 use super::lanes::Lanes;
 use crate::design::model::InstanceId;
 
@@ -31,7 +31,8 @@ pub struct Window {
 
 impl Peaks {
     /// `windows` are in the order of their taps.
-    pub(super) fn of(envelope: &Envelope, taps: usize, windows: &[Window]) -> Self {
+    pub(super) fn of(envelope: &Finished, windows: &[Window]) -> Self {
+        let taps = envelope.by_lane.len();
         let firsts = (0..taps as Node).into_par_iter().step_by(TAPS_PER_TASK);
         let pieces = firsts.map(|first| {
             let (mut piece, mut trace) = (Self::default(), Trace::default());
@@ -49,7 +50,7 @@ impl Peaks {
         let mut whole = Self {
             at_taps: Vec::with_capacity(taps),
             in_windows: Vec::with_capacity(windows.len()),
-            by_lane: envelope.by_lane().to_vec(),
+            by_lane: envelope.by_lane.clone(),
         };
         for piece in pieces.collect::<Vec<_>>() {
             whole.at_taps.extend(piece.at_taps);

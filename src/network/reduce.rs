@@ -3,9 +3,29 @@
 //! Star-mesh transforms on nodes of up to three neighbours, which never add a branch. They are
 //! exact, as only taps have currents or capacitance. O(branches).
 
+use std::sync::Arc;
+
 use super::circuit::{Branch, Circuit, Node, SUPPLY};
+use super::pattern::Pattern;
 
 const MOST_NEIGHBOURS: usize = 3;
+
+/// A circuit with its switches taken for wires. It is faster to step, for those who look only at
+/// the taps.
+pub struct Reduced {
+    pub(super) circuit: Circuit,
+    pub(super) pattern: Arc<Pattern>,
+    pub(super) switches_millisiemens: f64,
+}
+
+impl Reduced {
+    pub fn of(whole: &Circuit, taps: Node) -> Self {
+        let wires = whole.branches().copied().collect();
+        let circuit = reduce(Circuit { nodes: whole.nodes, wires, switches: Vec::new() }, taps);
+        let pattern = Pattern::of(&circuit).into();
+        Self { circuit, pattern, switches_millisiemens: whole.switches_millisiemens() }
+    }
+}
 
 /// Keeps the first `taps` nodes and the switches' ends.
 pub fn reduce(circuit: Circuit, taps: Node) -> Circuit {

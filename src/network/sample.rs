@@ -1,9 +1,9 @@
 //! Runs a set of cycles on a gated network and its reference, holding few of them at a time.
 
-use super::circuit::Circuit;
 use super::evaluator::{Evaluator, Reference, Verdict};
 use super::limits::Usage;
 use super::peaks::Peaks;
+use super::reduce::Reduced;
 use crate::current::{Currents, CycleId};
 
 /// Each stream has this many cycle numbers to itself.
@@ -82,17 +82,12 @@ pub struct Sample {
 }
 
 impl Sample {
-    pub fn run(evaluator: &Evaluator, circuit: &Circuit, cycles: Vec<CycleId>) -> Self {
+    pub fn run(evaluator: &Evaluator, circuit: &Reduced, cycles: Vec<CycleId>) -> Self {
         let (gated, ungated) = rayon::join(
             || evaluator.transient_of_taps(circuit, evaluator.axis.step_ps),
             || evaluator.transient(&evaluator.taps.reference_circuit()),
         );
-        let source = || {
-            let (mut load_of, cycles) = (evaluator.loader(evaluator.axis), &cycles);
-            move |at: usize| load_of(cycles[at])
-        };
-        let ([peaks, reference], totals_ma) =
-            evaluator.sweep([&gated, &ungated], cycles.len(), source);
+        let ([peaks, reference], totals_ma) = evaluator.simulate([&gated, &ungated], &cycles);
         let reference = evaluator.reference(reference);
         let verdict = evaluator.judge(&peaks, &reference);
         Self { cycles, peaks, reference, verdict, totals_ma }

@@ -7,10 +7,10 @@ use std::cmp::Reverse;
 
 use super::axis::TimeAxis;
 use super::batch::Batch;
-use super::circuit::Circuit;
 use super::evaluator::Evaluator;
 use super::load::Load;
 use super::peaks::Peaks;
+use super::reduce::Reduced;
 use crate::current::CycleId;
 
 const FINER: usize = 4;
@@ -27,7 +27,7 @@ pub struct Summit {
 
 impl Summit {
     /// `peaks` are those of `cycles` on `circuit`.
-    pub fn of(evaluator: &Evaluator, circuit: &Circuit, cycles: &[CycleId], peaks: &Peaks) -> Self {
+    pub fn of(evaluator: &Evaluator, circuit: &Reduced, cycles: &[CycleId], peaks: &Peaks) -> Self {
         let taps = (0..).zip(&evaluator.taps.taps).filter(|(_, tap)| tap.has_cells);
         let taps: Vec<_> = taps.map(|(node, _)| node).collect();
         let mut by_cycle = vec![None; cycles.len()];

@@ -42,13 +42,13 @@ pub struct Tap {
 }
 
 impl Taps {
-    /// `cell_ff` gives what a cell adds to its two rails; `None` for one that draws no current.
+    /// With the capacitance of the metal alone, until [`Self::add_capacitance`].
     pub fn new(
         design: &Design,
         grid: &PowerGrid,
         gated: &[RailId],
         profile: &Profile,
-        cell_ff: impl Fn(InstanceId) -> Option<[f32; 2]> + Sync,
+        draws_current: impl Fn(InstanceId) -> bool + Sync,
     ) -> Self {
         let mut taps = Self {
             taps: Vec::new(),
@@ -63,7 +63,7 @@ impl Taps {
         };
         let mut gated = gated.to_vec();
         gated.sort_unstable();
-        let cells = design.instances.ids().filter(|&cell| cell_ff(cell).is_some()).count();
+        let cells = design.instances.ids().filter(|&cell| draws_current(cell)).count();
         let pitch = pitch(design, grid, &gated, cells);
         let mut virtual_supplies: Vec<_> =
             gated.iter().map(|&rail| grid.rails[rail].supply).collect();
@@ -86,8 +86,17 @@ impl Taps {
             }
             taps.add_rail(design, id, rail, &ties, pitch);
         }
-        taps.attach_cells(design, grid, &gated, cell_ff);
+        taps.attach_cells(design, grid, &gated, draws_current);
         taps
+    }
+
+    /// `cell_ff` gives what a cell adds to each of its rails.
+    pub fn add_capacitance(&mut self, cell_ff: impl Fn(InstanceId) -> [f32; 2]) {
+        for cell in self.of_instance.ids() {
+            for (polarity, tap) in self.of_cell(cell) {
+                self.capacitance_ff[tap as usize] += cell_ff(cell)[polarity as usize];
+            }
+        }
     }
 
     #[inline]
@@ -177,13 +186,14 @@ impl Taps {
         design: &Design,
         grid: &PowerGrid,
         gated: &[RailId],
-        cell_ff: impl Fn(InstanceId) -> Option<[f32; 2]> + Sync,
+        draws_current: impl Fn(InstanceId) -> bool + Sync,
     ) {
         let height = row_height(design).unwrap_or(1);
         let attach = |instance: InstanceId| {
             let mut taps = [NO_TAP; 2];
-            let ff = cell_ff(instance).filter(|_| design.master(instance).class.is_row_cell());
-            let Some(ff) = ff else { return (taps, [0.0; 2]) };
+            if !draws_current(instance) || !design.master(instance).class.is_row_cell() {
+                return taps;
+            }
             let outline = design.outline(instance);
             let (reach, x) = (outline.height().min(height) / 4, outline.centre().x);
             let below = gated.partition_point(|&rail| grid.rails[rail].y < outline.y0 - reach);
@@ -193,15 +203,11 @@ impl Taps {
                     taps[rail.polarity as usize] = self.nearest(id, x);
                 }
             }
-            (taps, ff)
+            taps
         };
-        let ids = (0..design.instances.len() as u32).into_par_iter().map(InstanceId);
-        let (taps, ff): (Vec<_>, Vec<_>) = ids.map(attach).unzip();
-        for (&tap, ff) in taps.iter().flatten().zip(ff.iter().flatten()) {
-            if tap != NO_TAP {
-                self.taps[tap as usize].has_cells = true;
-                self.capacitance_ff[tap as usize] += ff;
-            }
+        let taps: Vec<_> = design.instances.par_ids().map(attach).collect();
+        for &tap in taps.iter().flatten().filter(|&&tap| tap != NO_TAP) {
+            self.taps[tap as usize].has_cells = true;
         }
         self.of_instance = taps.into();
     }

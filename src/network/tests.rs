@@ -135,13 +135,11 @@ fn an_envelope_names_the_cycle_and_step_of_each_peak() {
     let wires: Vec<_> = (0..5).map(|tap| (tap, SUPPLY, 100.0)).collect();
     let network = Transient::new(&circuit(5, &wires), &[], 1.0, 0.0);
     let (low, high) = (load_on(4, vec![0.0, 1.0, 2.0, 0.0]), load_on(4, vec![3.0, 0.0, 0.0, 1.0]));
-    let [mut first, mut second] = [(); 2].map(|()| [Envelope::new(5, 4, 10)]);
-    Envelope::run(&mut first, [&network], 0, &[&low]);
-    Envelope::run(&mut second, [&network], 8, &[&low, &high]);
-    let ([first], [mut second]) = (first, second);
-    second.merge(first);
-    let mut trace = Trace::default();
-    second.trace(4, &mut trace);
+    let envelopes = [Envelope::new(5, 4, 10)];
+    Envelope::run(&envelopes, [&network], 8, &[&low, &high]);
+    Envelope::run(&envelopes, [&network], 0, &[&low]);
+    let ([envelope], mut trace) = (envelopes, Trace::default());
+    envelope.finish().trace(4, &mut trace);
     let (whole, late) = (trace.highest, trace.peak(1..4));
     assert_eq!([(whole.cycle, whole.step), (late.cycle, late.step)], [(9, 0), (8, 2)]);
     assert_near(&[whole.volts, late.volts], &[0.3, 0.2], 1e-4);

@@ -28,12 +28,12 @@ pub struct Transient {
 }
 
 impl Transient {
-    /// `capacitance_ff` is that of the circuit's first nodes.
+    #[cfg(test)]
     pub fn new(circuit: &Circuit, capacitance_ff: &[f32], step_ps: f32, start_v: f32) -> Self {
         Self::with_pattern(Pattern::of(circuit).into(), circuit, capacitance_ff, step_ps, start_v)
     }
 
-    /// `pattern` must fit `circuit`.
+    /// `pattern` must fit `circuit`, and `capacitance_ff` is that of its first nodes.
     pub(super) fn with_pattern(
         pattern: Arc<Pattern>,
         circuit: &Circuit,

@@ -15,12 +15,11 @@ use crate::network::measurement::Measurement;
 
 /// `clusters` are cells' outlines, each with the number of its cluster.
 pub fn design(measured: &Measurement, report: &Report, clusters: &[(Rect, u32)]) -> String {
-    let data = json!({
-        "report": report,
-        "floorplan": floorplan::of(measured, clusters),
-        "cycle": traces::worst_cycle(measured),
-        "path": traces::critical_path(measured),
-    });
+    let (cycle, (floorplan, path)) = rayon::join(
+        || traces::worst_cycle(measured),
+        || (floorplan::of(measured, clusters), traces::critical_path(measured)),
+    );
+    let data = json!({ "report": report, "floorplan": floorplan, "cycle": cycle, "path": path });
     let verdict = if report.met { ("met", "Limits met") } else { ("unmet", "Limits not met") };
     let body = format!(
         include_str!("design.html"),

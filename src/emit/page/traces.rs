@@ -4,14 +4,14 @@ use serde_json::{Value, json};
 
 use crate::base::ids::Id;
 use crate::network::batch::Batch;
-use crate::network::circuit::Circuit;
 use crate::network::measurement::Measurement;
+use crate::network::reduce::Reduced;
 
 /// The total current, and the voltage where gating adds the most, through that cycle.
 pub fn worst_cycle(measured: &Measurement) -> Value {
     let (evaluator, sample) = (&measured.model.evaluator, &measured.sample);
     let load = &evaluator.loads(&[sample.worst_cycle()])[0];
-    let millivolts = |circuit: &Circuit| {
+    let millivolts = |circuit: &Reduced| {
         let network = evaluator.transient_of_taps(circuit, evaluator.axis.step_ps);
         let loads = [load];
         let (mut stepper, mut batch) = (network.start_cycle(), Batch::new(&loads));
@@ -22,8 +22,8 @@ pub fn worst_cycle(measured: &Measurement) -> Value {
         (0..evaluator.axis.steps).map(at_step).collect::<Vec<_>>()
     };
     let (gated, reference) = rayon::join(
-        || millivolts(&measured.circuit),
-        || millivolts(&evaluator.taps.reference_circuit()),
+        || millivolts(&measured.reduced),
+        || millivolts(&evaluator.reduced_reference()),
     );
     json!({
         "time_ps": (0..evaluator.axis.steps).map(|step| short(evaluator.axis.time_ps(step))).collect::<Vec<_>>(),

@@ -76,10 +76,10 @@ fn runs(measured: &Measurement) -> Vec<Run> {
 }
 
 fn commands(bench: &Bench, stimulus: &Stimulus, index: usize, run: &Run) -> String {
-    let Measurement { model, circuit, .. } = bench.measured;
+    let Measurement { model, reduced, .. } = bench.measured;
     let evaluator = &model.evaluator;
     let loads = evaluator.loads(&[run.cycle]);
-    let network = evaluator.transient_of_taps(circuit, evaluator.axis.step_ps);
+    let network = evaluator.transient_of_taps(reduced, evaluator.axis.step_ps);
     let peaks = evaluator.peaks(&network, &[&loads[0]]);
     let span = evaluator.currents.span_ps();
     let (origin_ps, step_ps) = (stimulus.origin_ps, stimulus.step_ps());

@@ -22,7 +22,7 @@ pub fn network(measured: &Measurement) -> String {
             _ = writeln!(deck, "R{kind}{index} {from} {to} {:.5e}", 1e3 / branch.millisiemens());
         }
     }
-    let start_v = evaluator.left_over_v(circuit);
+    let start_v = evaluator.left_over_v(circuit.switches_millisiemens());
     for (tap, ff) in taps.capacitance_ff.iter().enumerate() {
         _ = writeln!(deck, "C{tap} n{tap} 0 {ff:.4}f ic={start_v:.4e}");
     }
