@@ -66,13 +66,13 @@ impl<'a> Tokens<'a> {
     }
 
     /// The next word in capitals.
-    #[inline]
+    #[inline(always)]
     pub fn keyword(&mut self) -> Step<Cow<'a, str>> {
         self.advance(word(self.rest)).map(capitals)
     }
 
     /// Takes the next word if it is `wanted`.
-    #[inline]
+    #[inline(always)]
     pub fn eat(&mut self, wanted: &'static str) -> bool {
         self.advance(keyword(wanted)(self.rest)).is_ok()
     }
@@ -410,7 +410,7 @@ fn ends_word(rest: &str) -> bool {
     matches!(rest.as_bytes().first(), None | Some(..=b' ' | b';' | b'(' | b')'))
 }
 
-#[inline]
+#[inline(always)]
 fn capitals(word: &str) -> Cow<'_, str> {
     let has_lowercase = word.bytes().any(|byte| byte.is_ascii_lowercase());
     if has_lowercase { word.to_ascii_uppercase().into() } else { word.into() }

@@ -26,7 +26,7 @@ pub fn check_pins_and_vias(def: &Def, tech: &Technology) -> Result<()> {
 pub fn check_patterns(def: &Def) -> Result<()> {
     let cells = def.components.len();
     let tries = |name: &str| name.bytes().any(|byte| byte == b'*').then_some(cells);
-    let connected = def.connections.iter().map(|connection| connection.component);
+    let connected = def.connections.iter().map(|connection| connection.component());
     let members = def.groups.iter().flat_map(|group| &group.members).copied();
     let what = "names to try against `*` patterns";
     within(def, SPARE + NET_PATTERNS * cells, what, connected, tries)?;

@@ -35,6 +35,7 @@ pub fn link(
     let (claims, connections) =
         rayon::join(|| resolver.resolve(&def.special_nets), || resolver.resolve(&def.nets));
     let (claims, connections) = (claims?, connections?);
+    design.nets = Vec::with_capacity(connections.len()).into();
     let bound = vec![Binding::Open; names.numbers.len()];
     let mut binder = Binder { design, bound, contested: Vec::new() };
     let (special_names, signal_names) = names.of_statements.split_at(def.special_nets.len());
@@ -92,7 +93,7 @@ impl<'a> Resolver<'a> {
             def,
             instances,
             design,
-            connected: def.connections.par_iter().map(|to| instances.get(to.component)).collect(),
+            connected: def.connections.par_iter().map(|to| instances.get(to.component())).collect(),
             master_of: design.instances.iter().map(|instance| instance.master).collect(),
             pins: pins.collect(),
             ports: design.ports.entries().map(|(id, port)| (&port.name[..], id)).collect(),
@@ -117,14 +118,16 @@ impl<'a> Resolver<'a> {
         for at in net.connections.clone() {
             let connection = &self.def.connections[at];
             if connection.is_port() {
-                terminals.extend(self.ports.get(connection.pin).map(|&port| Terminal::Port(port)));
+                terminals
+                    .extend(self.ports.get(connection.pin()).map(|&port| Terminal::Port(port)));
             } else if let Some(instance) = self.connected[at] {
-                let pin = self.pin(self.master_of[instance.index()], connection.pin).ok_or(at)?;
+                let pin = self.pin(self.master_of[instance.index()], connection.pin()).ok_or(at)?;
                 terminals.push(Terminal::Pin(instance, pin));
-            } else if connection.component.contains('*') {
+            } else if connection.component().contains('*') {
                 let pins: IdVec<MasterId, _> =
-                    self.pins.ids().map(|master| self.pin(master, connection.pin)).collect();
-                let matching = self.instances.matching(connection.component, self.def).into_iter();
+                    self.pins.ids().map(|master| self.pin(master, connection.pin())).collect();
+                let matching =
+                    self.instances.matching(connection.component(), self.def).into_iter();
                 terminals.extend(matching.filter_map(|instance| {
                     Some(Terminal::Pin(instance, pins[self.master_of[instance.index()]]?))
                 }));
@@ -157,7 +160,7 @@ impl<'a> Resolver<'a> {
     }
 
     fn explain(&self, connection: &Connection) -> Error {
-        let Connection { component, pin, .. } = *connection;
+        let (component, pin) = (connection.component(), connection.pin());
         let Some(instance) = self.instances.get(component) else {
             let message = format!("a net connects {component}, which is not in COMPONENTS");
             return self.def.error(component, "unknown-component", message);

@@ -42,7 +42,7 @@ pub fn edit<'a>(
     for net in def.special_nets.iter().chain(def.nets.iter().filter(|n| supplies.contains(n.name)))
     {
         for connection in def.connections[net.connections.clone()].iter().filter(|c| !c.is_port()) {
-            if let Some(of_pin) = claims.get_mut(connection.pin) {
+            if let Some(of_pin) = claims.get_mut(connection.pin()) {
                 of_pin.push((net.name, connection));
             }
         }
@@ -90,7 +90,7 @@ fn keep_right_claims(editor: &mut Editor, claims: &[(&str, &Connection)], pins: 
     let instances: Vec<_> = pins.iter().map(|pin| pin.instance).collect();
     let by_name = LazyCell::new(|| instances.iter().copied().zip(0..).collect::<FxHashMap<_, _>>());
     for &(supply, connection) in claims {
-        let pattern = connection.component;
+        let pattern = connection.component();
         let named = if pattern == "*" { None } else { by_name.get(pattern) };
         let taken: Vec<usize> = match named {
             Some(&at) => vec![at],

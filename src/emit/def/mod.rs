@@ -75,7 +75,7 @@ fn edit_components(editor: &mut Editor, edits: &Edits) {
         }
     }
     if !removed.is_empty() {
-        let connections = def.connections.iter().map(|to| (to.component, to.text));
+        let connections = def.connections.iter().map(|to| (to.component(), to.text));
         let members = def.groups.iter().flat_map(|group| &group.members).map(|&name| (name, name));
         for (_, text) in connections.chain(members).filter(|(name, _)| removed.contains(name)) {
             editor.remove(text);
@@ -90,7 +90,7 @@ fn edit_ports(editor: &mut Editor, design: &Design, edits: &Edits) {
     let def = editor.def;
     for pin in edits.removed_ports.iter().map(|port| &def.pins[port.index()]) {
         editor.remove_entry(pin.text);
-        for connection in def.connections.iter().filter(|to| to.is_port() && to.pin == pin.name) {
+        for connection in def.connections.iter().filter(|to| to.is_port() && to.pin() == pin.name) {
             editor.remove(connection.text);
         }
     }

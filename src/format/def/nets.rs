@@ -65,7 +65,7 @@ impl<'a> Content<'a> {
                     None => return Err(tokens.expected(")")),
                 }
             }
-            self.connections.push(Connection { text: tokens.since(start), component, pin });
+            self.connections.push(Connection::new(tokens.since(start), component, pin));
         }
         Ok(first..self.connections.len())
     }

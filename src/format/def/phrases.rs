@@ -8,14 +8,16 @@ use nom::combinator::{opt, value};
 use nom::sequence::delimited;
 
 use crate::base::geometry::{Dbu, Place, Point, Rect};
-use crate::format::figures::{between, pair, slabs};
+use crate::format::figures::{between, slabs};
 use crate::format::tokens::{Parsed, Step, Tokens, integer, mark, orient, word};
 
 pub const MAX_COORDINATE: Dbu = i32::MAX as Dbu;
 
 #[inline]
 pub fn point(input: &str) -> Parsed<'_, Point> {
-    delimited(mark("("), pair(integer), mark(")")).parse(input)
+    let (rest, x) = integer(mark("(")(input)?.0)?;
+    let (rest, y) = integer(rest)?;
+    Ok((mark(")")(rest)?.0, Point::new(x, y)))
 }
 
 #[inline]
@@ -57,7 +59,7 @@ pub fn rects(key: &str, tokens: &mut Tokens) -> Step<Vec<Rect>> {
 }
 
 /// The keyword of the next `+` clause; `None` once the statement's `;` is passed.
-#[inline]
+#[inline(always)]
 pub fn clause<'a>(tokens: &mut Tokens<'a>) -> Step<Option<Cow<'a, str>>> {
     if tokens.sees_clause_end() && tokens.take(mark("+")).is_ok() {
         tokens.keyword().map(Some)
@@ -67,7 +69,7 @@ pub fn clause<'a>(tokens: &mut Tokens<'a>) -> Step<Option<Cow<'a, str>>> {
 }
 
 /// Passes the rest of a clause. A `-` there opens the next entry: this one lacks its `;`.
-#[inline]
+#[inline(always)]
 pub fn skip_clause(tokens: &mut Tokens) -> Step<()> {
     while !tokens.sees_clause_end() {
         let unclosed = tokens.expected(";");

@@ -179,14 +179,35 @@ pub struct Net<'a> {
 pub struct Connection<'a> {
     /// With its parentheses.
     pub text: &'a str,
-    /// `PIN` for a port; a pattern where it holds `*`.
-    pub component: &'a str,
-    pub pin: &'a str,
+    /// Within `text`. There are so many connections that their size sets the time to read them.
+    component: [u32; 2],
+    pin: [u32; 2],
 }
 
-impl Connection<'_> {
+impl<'a> Connection<'a> {
+    /// `component` and `pin` are slices of `text`.
+    #[inline]
+    pub(super) fn new(text: &'a str, component: &str, pin: &str) -> Self {
+        let span = |part: &str| {
+            let start = part.as_ptr().addr() - text.as_ptr().addr();
+            [start as u32, (start + part.len()) as u32]
+        };
+        Self { text, component: span(component), pin: span(pin) }
+    }
+
+    /// `PIN` for a port; a pattern where it holds `*`.
+    #[inline]
+    pub fn component(&self) -> &'a str {
+        &self.text[self.component[0] as usize..self.component[1] as usize]
+    }
+
+    #[inline]
+    pub fn pin(&self) -> &'a str {
+        &self.text[self.pin[0] as usize..self.pin[1] as usize]
+    }
+
     pub fn is_port(&self) -> bool {
-        self.component == "PIN"
+        self.component() == "PIN"
     }
 }
 

@@ -34,7 +34,7 @@ fn common_slips_are_read() {
     let def = parse(&text).unwrap();
     let (cell, (place, _)) = (&def.components[0], def.components[0].place.unwrap());
     assert_eq!((cell.name, place.at, place.orient), ("a;b", Point::new(10, -25), Orient::FS));
-    let pins: Vec<_> = def.connections.iter().map(|to| (to.component, to.pin)).collect();
+    let pins: Vec<_> = def.connections.iter().map(|to| (to.component(), to.pin())).collect();
     assert_eq!((def.nets[0].name, pins), ("n#1", vec![("a;b", "A"), ("+", "+")]));
     assert_eq!((def.dbu_per_micron, def.divider), (Some(100), Some('\\')));
     assert_eq!(def.bus_brackets, Some(['<', '>']));
@@ -64,7 +64,7 @@ GROUPS 1 ; - g u ; END GROUPS",
     );
     let def = parse(&text).unwrap();
     let pins =
-        |net: &Net| def.connections[net.connections.clone()].iter().map(|to| to.pin).collect();
+        |net: &Net| def.connections[net.connections.clone()].iter().map(|to| to.pin()).collect();
     let pins: Vec<String> = def.special_nets.iter().chain(&def.nets).map(pins).collect();
     assert_eq!(pins, ["G", "A", "BC"]);
     assert_eq!(def.routes[def.nets[1].wiring.clone()], ["+ FIXED m2 ( 0 0 ) ( 2 * )"]);

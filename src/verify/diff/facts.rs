@@ -70,7 +70,7 @@ pub fn port(statements: &[&Pin]) -> Facts {
 
 pub fn pins(def: &Def, statements: &[&Net]) -> Facts {
     let connections = statements.iter().flat_map(|net| &def.connections[net.connections.clone()]);
-    connections.map(|to| format!("({} {})", to.component, to.pin)).collect()
+    connections.map(|to| format!("({} {})", to.component(), to.pin())).collect()
 }
 
 pub fn net_attributes(statements: &[&Net]) -> Facts {
