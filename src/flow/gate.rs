@@ -2,6 +2,7 @@
 
 use super::context::Context;
 use super::inputs::{Job, Libraries};
+use super::machine;
 use super::outcome::Outcome;
 use super::progress::Progress;
 use super::settings::{Emit, Settings};
@@ -37,8 +38,8 @@ fn outcome(workshop: &Workshop, bare: Bare, result: SignedOff) -> Result<Outcome
     let clusters: Vec<_> =
         members.iter().map(|&(cell, cluster)| (design.outline(cell), cluster)).collect();
     let list = result.proposal.clustering.map(|_| emit::report::clusters::csv(design, members));
-    let render = || Outcome::of(context, &result.measured, result.report, &clusters);
-    let mut outcome = rayon::join(render, move || drop(bare)).0?;
+    let mut outcome = Outcome::of(context, &result.measured, result.report, &clusters)?;
+    machine::discard((bare, result.measured));
     outcome.faults = result.faults;
     outcome.files.push(("def", workshop.source.encode(result.layout.text)));
     outcome.files.extend(list.map(|list| ("clusters.csv", list.into_bytes())));

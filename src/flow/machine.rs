@@ -2,6 +2,11 @@
 
 use std::fs;
 
+/// Frees `value` on a thread that has nothing else to do. A design's many small parts take long.
+pub fn discard(value: impl Send + 'static) {
+    rayon::spawn(move || drop(value));
+}
+
 /// Threads with as much stack as a main thread has, for the readers that recurse.
 pub fn pool(threads: usize) -> rayon::ThreadPoolBuilder {
     rayon::ThreadPoolBuilder::new().num_threads(threads).stack_size(8 << 20)

@@ -1,7 +1,7 @@
 //! An input with its grid rewired: the source of the sizing problem, and of a layout for each plan.
 
 use super::context::Context;
-use super::{intake, sleep};
+use super::{intake, machine, sleep};
 use crate::base::ids::Id;
 use crate::base::message::{Result, Warnings};
 use crate::design::control::ControlStyle;
@@ -86,10 +86,11 @@ impl<'a> Workshop<'a> {
         let earlier_eco = restored.as_ref().map_or("", |restored| &restored.eco);
         let mut rails: Vec<_> = prepared.nets.iter().flat_map(|net| &net.rails).copied().collect();
         rails.sort_unstable();
-        work(
-            &Workshop { context, source, design, earlier_eco, family, def, rails, prepared },
-            warnings,
-        )
+        let workshop =
+            Workshop { context, source, design, earlier_eco, family, def, rails, prepared };
+        let result = work(&workshop, warnings);
+        machine::discard(workshop.design);
+        result
     }
 
     /// The layout of a plan, and the design that its text reads back as.

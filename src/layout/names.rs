@@ -1,5 +1,6 @@
 //! Names for new things that clash with nothing in the design.
 
+use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
 use crate::design::model::Design;
@@ -13,10 +14,10 @@ pub struct Names<'a> {
 impl<'a> Names<'a> {
     /// For names that start with one of `stems`.
     pub fn of(design: &'a Design, stems: &[&str]) -> Self {
-        let nets = design.nets.iter().map(|net| net.name.as_str());
-        let ports = design.ports.iter().map(|port| port.name.as_str());
-        let supplies = design.supplies.iter().map(|supply| supply.name.as_str());
-        let instances = design.instances.iter().map(|instance| instance.name.as_str());
+        let nets = design.nets.par_iter().map(|net| net.name.as_str());
+        let ports = design.ports.par_iter().map(|port| port.name.as_str());
+        let supplies = design.supplies.par_iter().map(|supply| supply.name.as_str());
+        let instances = design.instances.par_iter().map(|instance| instance.name.as_str());
         let has_stem = |name: &&str| stems.iter().any(|stem| name.starts_with(stem));
         let alike = nets.chain(ports).chain(supplies).chain(instances).filter(has_stem);
         // A bit of a bus takes its bus's name too.

@@ -45,7 +45,7 @@ impl Part {
 impl Builder<'_> {
     /// Of all signals, which gives the span of their pulses too.
     pub fn add_sinks(&mut self) {
-        let signals = self.circuit.signals.par_chunks(SIGNALS_PER_TASK);
+        let signals = self.circuit.signals.par_chunks(SIGNALS_PER_TASK).with_max_len(1);
         let parts = signals.zip(self.typical.par_chunks(SIGNALS_PER_TASK)).map(|(own, typical)| {
             let mut part = Part::default();
             for (signal, typical) in own.iter().zip(typical) {

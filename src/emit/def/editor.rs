@@ -6,6 +6,8 @@ use rayon::prelude::*;
 
 use crate::format::def::{Def, SECTIONS};
 
+const COPIED_AT_ONCE: usize = 1 << 20;
+
 /// Every `part` is a slice of the DEF's text. New text breaks its lines with `\n`.
 pub struct Editor<'a> {
     pub def: &'a Def<'a>,
@@ -90,23 +92,24 @@ impl<'a> Editor<'a> {
         // Of two that start together, an insertion goes first and then the one that holds the other.
         self.splices.sort_by_key(|(range, _)| (range.start, !range.is_empty(), !range.end));
         let (old, newline) = (&self.def.source.text, self.def.source.newline());
-        let growth: usize = self.splices.iter().map(|(_, text)| text.len()).sum();
-        let mut new = String::with_capacity(old.len() + growth);
-        let mut copied = 0;
-        for (range, text) in self.splices {
+        if newline != "\n" {
+            for (_, text) in &mut self.splices {
+                *text = text.replace("\r\n", "\n").replace('\n', newline);
+            }
+        }
+        let (mut pieces, mut copied) = (Vec::with_capacity(2 * self.splices.len() + 1), 0);
+        for (range, text) in &self.splices {
             // A change within something that was removed is void.
             if range.start >= copied && !(range.is_empty() && text.is_empty()) {
-                push_apart(&mut new, &old[copied..range.start]);
-                if newline == "\n" {
-                    push_apart(&mut new, &text);
-                } else {
-                    push_apart(&mut new, &text.replace("\r\n", "\n").replace('\n', newline));
-                }
+                push_apart(&mut pieces, &old[copied..range.start]);
+                push_apart(&mut pieces, text);
                 copied = range.end;
             }
         }
-        push_apart(&mut new, &old[copied..]);
-        new
+        push_apart(&mut pieces, &old[copied..]);
+        let mut new = vec![0; length(&pieces)];
+        copy(&pieces, &mut new);
+        String::from_utf8(new).expect("the pieces are text")
     }
 
     fn update_sections(&mut self) {
@@ -145,9 +148,27 @@ impl<'a> Editor<'a> {
 }
 
 /// Old words need no space between them, as in `)+` or `;END`, but a new neighbour would fuse.
-fn push_apart(text: &mut String, more: &str) {
-    if text.ends_with(|c| c > ' ') && more.starts_with(|c| c > ' ' && c != ';') {
-        text.push(' ');
+fn push_apart<'t>(pieces: &mut Vec<&'t [u8]>, more: &'t str) {
+    let ends_in_word = pieces.last().and_then(|piece| piece.last()).is_some_and(|&end| end > b' ');
+    if ends_in_word && more.starts_with(|c| c > ' ' && c != ';') {
+        pieces.push(b" ");
     }
-    text.push_str(more);
+    pieces.extend(more.as_bytes().chunks(COPIED_AT_ONCE));
+}
+
+fn length(pieces: &[&[u8]]) -> usize {
+    pieces.iter().map(|piece| piece.len()).sum()
+}
+
+/// The threads share it, as touching fresh memory is slow.
+fn copy(pieces: &[&[u8]], mut to: &mut [u8]) {
+    if to.len() > COPIED_AT_ONCE {
+        let (first, second) = pieces.split_at(pieces.len() / 2);
+        let (to_first, to_second) = to.split_at_mut(length(first));
+        rayon::join(|| copy(first, to_first), || copy(second, to_second));
+        return;
+    }
+    for piece in pieces {
+        to.split_off_mut(..piece.len()).unwrap_or_default().copy_from_slice(piece);
+    }
 }

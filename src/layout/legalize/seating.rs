@@ -51,17 +51,21 @@ impl<'a> Seating<'a> {
     pub fn keep_seated(&mut self, places: &[Point]) -> Vec<usize> {
         let mut order: Vec<usize> = (0..self.cells.len()).collect();
         order.par_sort_by_key(|&index| 2 * places[index].x + self.cells[index].width);
-        let mut keep = |index: usize| {
+        let find = |&index: &usize| {
             let id = self.floor.under(&self.cells[index], places[index])?;
+            Some((id, Seat { x: places[index].x, ..self.floor[id].seat(self.cells, index) }))
+        };
+        let mut found = order.par_iter().map(find).collect::<Vec<_>>().into_iter();
+        let mut keep_next = || {
+            let (id, seat) = found.next().flatten()?;
             let segment = &mut self.floor[id];
-            let seat = Seat { x: places[index].x, ..segment.seat(self.cells, index) };
             let is_clear = segment.seats.last().is_none_or(|last| last.end() <= seat.x);
             (is_clear && segment.takes(seat.width)).then(|| {
                 segment.used += seat.width;
                 segment.seats.push(seat);
             })
         };
-        order.retain(|&index| keep(index).is_none());
+        order.retain(|_| keep_next().is_none());
         order
     }
 
