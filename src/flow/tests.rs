@@ -60,18 +60,22 @@ fn even_wishes(problem: &Problem, width_um: f64) -> Vec<Wish> {
 #[test]
 fn sensitivities_agree_with_finite_differences() {
     with_problem("multiplier6", 16, |_, problem| {
-        let circuit = problem.circuit_of_wishes(&even_wishes(problem, 2.0));
+        let (circuit, runner) =
+            (problem.circuit_of_wishes(&even_wishes(problem, 2.0)), &Adjoint::default());
         let look = |circuit| {
-            let trial = problem.try_circuit(circuit);
+            let trial = problem.try_for(runner, circuit);
             let pressure =
                 Pressure::of(problem.evaluator, &trial.peaks, &problem.reference, Usage::both(0.1));
             (trial, pressure)
         };
         for mix in [Usage { bounce: 1.0, delay: 0.0 }, Usage { bounce: 0.0, delay: 1.0 }] {
-            let (trial, pressure) = look(circuit.clone());
-            let adjoint = problem.sensitivities(&Adjoint::default(), &trial, pressure, mix);
+            let (mut trial, pressure) = look(circuit.clone());
+            let adjoint = problem.sensitivities(runner, &mut trial, pressure, mix);
             let largest = adjoint.iter().copied().fold(0.0, f64::max);
             assert!(largest > 0.0);
+            // Its tapes are spent, so this runs the cycles forward again, in another order.
+            let again = problem.sensitivities(runner, &mut trial, look(circuit.clone()).1, mix);
+            assert!(adjoint.iter().zip(again).all(|(a, b)| (a - b).abs() < 1e-4 * largest));
             for (switch, per_ohm) in adjoint.iter().enumerate().step_by(3) {
                 let step = 0.03 * circuit.switches[switch].ohms;
                 let [less, more] = [-step, step].map(|ohms| {

@@ -11,7 +11,7 @@ use crate::current::CycleId;
 use crate::design::grid::{PowerGrid, RailId};
 use crate::design::model::Design;
 use crate::design::profile::Profile;
-use crate::network::adjoint::{Adjoint, of_heaviest_cycles};
+use crate::network::adjoint::{Adjoint, Tape, keep_heaviest_cycles};
 use crate::network::circuit::Circuit;
 use crate::network::evaluator::{Evaluator, Reference};
 use crate::network::limits::Usage;
@@ -87,6 +87,8 @@ pub struct Trial {
     pub circuit: Circuit,
     pub network: Transient,
     pub peaks: Peaks,
+    /// If the run was recorded for an adjoint.
+    pub tapes: Option<Vec<Tape>>,
 }
 
 impl<'a> std::ops::Deref for Problem<'a> {
@@ -145,7 +147,20 @@ impl<'a> Problem<'a> {
 
     pub fn try_circuit(&self, circuit: Circuit) -> Trial {
         let network = self.evaluator.transient(&circuit);
-        Trial { peaks: self.peaks(&network), circuit, network }
+        Trial { peaks: self.peaks(&network), circuit, network, tapes: None }
+    }
+
+    /// A trial whose [sensitivities](Self::sensitivities) will be wanted. Where its cycles are few,
+    /// one forward run serves both.
+    pub fn try_for(&self, adjoint: &Adjoint, circuit: Circuit) -> Trial {
+        if self.loads.len() > PROBED_CYCLES {
+            return self.try_circuit(circuit);
+        }
+        let network = self.evaluator.transient(&circuit);
+        let (mut peaks, tapes) =
+            adjoint.record(self.evaluator, &network, &circuit.switches, &self.lent_loads());
+        peaks.scale(&self.gains);
+        Trial { circuit, network, peaks, tapes: Some(tapes) }
     }
 
     pub fn forecast(&self, peaks: &Peaks) -> Forecast {
@@ -185,14 +200,18 @@ impl<'a> Problem<'a> {
     pub fn sensitivities(
         &self,
         adjoint: &Adjoint,
-        trial: &Trial,
+        trial: &mut Trial,
         pressure: Pressure,
         mix: Usage,
     ) -> Vec<f64> {
-        let pressure = pressure.before_gains(&self.gains);
-        let probes =
-            of_heaviest_cycles(pressure.probes(self.evaluator, &trial.peaks, mix), PROBED_CYCLES);
-        adjoint.sensitivities(&trial.network, &trial.circuit.switches, &self.lent_loads(), probes)
+        let Trial { circuit: Circuit { switches, .. }, network, peaks, tapes } = trial;
+        let mut probes = pressure.before_gains(&self.gains).probes(self.evaluator, peaks, mix);
+        let tapes = tapes.take().unwrap_or_else(|| {
+            let cycles = keep_heaviest_cycles(&mut probes, PROBED_CYCLES);
+            let loads: Vec<_> = cycles.iter().map(|&at| &*self.loads[at as usize]).collect();
+            adjoint.record(self.evaluator, network, switches, &loads).1
+        });
+        adjoint.sensitivities(network, switches, tapes, &probes)
     }
 }
 

@@ -3,17 +3,18 @@
 //! The adjoint method: run each cycle forward, then run the same network backward in time, driven
 //! by the weights. Two transients, whatever the number of switches.
 
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use fearless_simd::{Level, Simd, dispatch};
 use rayon::prelude::*;
 
-use super::batch::Batch;
 use super::circuit::{Branch, Node};
 use super::envelope::Peak;
+use super::evaluator::Evaluator;
 use super::lanes::{LANES, Lanes};
 use super::load::{Draw, Load};
-use super::transient::Transient;
+use super::peaks::Peaks;
+use super::transient::{Stepper, Transient};
 
 /// One term of the sum: a tap's voltage at the instant of a peak.
 #[derive(Clone, Copy, Debug)]
@@ -33,94 +34,128 @@ pub fn cycles_by_weight(probes: &[Probe]) -> Vec<(u32, f32)> {
     weights
 }
 
-/// The probes in the heaviest `count` cycles, which take over the weight of the others.
-pub fn of_heaviest_cycles(mut probes: Vec<Probe>, count: usize) -> Vec<Probe> {
-    let cycles = cycles_by_weight(&probes);
-    let Some((kept, [_, ..])) = cycles.split_at_checked(count) else { return probes };
+/// Keeps the probes in the heaviest `count` cycles, which take over the weight of the others. Gives
+/// those cycles, and the probes then name them by their places in that list.
+pub fn keep_heaviest_cycles(probes: &mut Vec<Probe>, count: usize) -> Vec<u32> {
+    let cycles = cycles_by_weight(probes);
+    let kept = &cycles[..count.min(cycles.len())];
     let weight = |cycles: &[(u32, f32)]| cycles.iter().map(|(_, weight)| weight).sum::<f32>();
     let scale = weight(&cycles) / weight(kept);
-    probes.retain(|probe| kept.iter().any(|&(cycle, _)| cycle == probe.peak.cycle));
-    probes.iter_mut().for_each(|probe| probe.weight *= scale);
-    probes
+    probes.retain_mut(|probe| {
+        let rank = kept.iter().position(|&(cycle, _)| cycle == probe.peak.cycle);
+        (probe.peak.cycle, probe.weight) = (rank.unwrap_or(0) as u32, probe.weight * scale);
+        rank.is_some()
+    });
+    kept.iter().map(|&(cycle, _)| cycle).collect()
 }
 
-/// Keeps its memory from run to run, as the system takes long to hand out this much.
+/// Keeps its tapes from run to run, as the system takes long to hand out this much memory.
 #[derive(Default)]
 pub struct Adjoint {
-    /// For the switches' drops in a forward run.
-    tapes: Mutex<Vec<Vec<Lanes>>>,
+    spares: Mutex<Vec<Tape>>,
+}
+
+/// The forward run of one batch of cycles.
+#[derive(Default)]
+pub struct Tape {
+    /// Those in which the network was not at rest.
+    steps: Vec<usize>,
+    /// For each of them, the drop across each switch.
+    drops: Vec<Lanes>,
 }
 
 impl Adjoint {
+    /// Runs `loads` forward.
+    pub fn record(
+        &self,
+        evaluator: &Evaluator,
+        network: &Transient,
+        switches: &[Branch],
+        loads: &[&Load],
+    ) -> (Peaks, Vec<Tape>) {
+        let blank = |_| {
+            let mut tape = self.spares().pop().unwrap_or_default();
+            tape.steps.clear();
+            tape.drops.clear();
+            tape.drops.reserve(evaluator.axis.steps * switches.len());
+            tape
+        };
+        let mut tapes: Vec<Tape> = loads.chunks(LANES).map(blank).collect();
+        let peaks = evaluator.watch(network, loads, &mut tapes, |tape, step, stepper| {
+            dispatch!(Level::new(), simd => tape.add(simd, step, stepper, switches));
+        });
+        (peaks, tapes)
+    }
+
     /// For each switch, the growth of the sum with its resistance, per ohm.
     pub fn sensitivities(
         &self,
         network: &Transient,
         switches: &[Branch],
-        loads: &[&Load],
-        mut probes: Vec<Probe>,
+        tapes: Vec<Tape>,
+        probes: &[Probe],
     ) -> Vec<f64> {
-        // Only the cycles that a probe looks at are run, packed into full batches.
-        let (cycles, mut ranks) = (cycles_by_weight(&probes), vec![0; loads.len()]);
-        (0..).zip(&cycles).for_each(|(rank, &(cycle, _))| ranks[cycle as usize] = rank);
-        probes.iter_mut().for_each(|probe| probe.peak.cycle = ranks[probe.peak.cycle as usize]);
-        let loads: Vec<_> = cycles.iter().map(|&(cycle, _)| loads[cycle as usize]).collect();
-        let batch = |probe: &Probe| probe.peak.cycle as usize / LANES;
-        probes.par_sort_by_key(|probe| (batch(probe), probe.peak.step));
-        let batches: Vec<_> = probes.chunk_by(|a, b| batch(a) == batch(b)).collect();
-        let spares = || self.tapes.lock().unwrap_or_else(PoisonError::into_inner);
-        let run = |(probes, loads)| {
-            let mut tape = spares().pop().unwrap_or_default();
-            let sums = dispatch!(Level::new(), simd => {
-                overlap(simd, network, switches, loads, probes, &mut tape)
-            });
-            spares().push(tape);
-            sums
+        let run = |(batch, tape): (usize, &Tape)| {
+            let draws = draws_by_step(probes, batch);
+            dispatch!(Level::new(), simd => tape.overlap(simd, network, switches, &draws))
         };
-        let overlaps: Vec<_> =
-            batches.into_par_iter().zip(loads.par_chunks(LANES)).map(run).collect();
+        let overlaps: Vec<_> = tapes.par_iter().enumerate().map(run).collect();
+        self.spares().extend(tapes);
         let per_ohm = |(index, switch): (usize, &Branch)| {
             let overlap: f64 = overlaps.iter().map(|batch| f64::from(batch[index])).sum();
             overlap * switch.millisiemens().powi(2) / 1e3
         };
         switches.iter().enumerate().map(per_ohm).collect()
     }
+
+    fn spares(&self) -> MutexGuard<'_, Vec<Tape>> {
+        self.spares.lock().unwrap_or_else(PoisonError::into_inner)
+    }
 }
 
-/// Each switch's forward drop times its backward drop, summed over time and the batch's cycles.
-#[inline(always)]
-fn overlap<S: Simd>(
-    simd: S,
-    network: &Transient,
-    switches: &[Branch],
-    loads: &[&Load],
-    probes: &[Probe],
-    drops: &mut Vec<Lanes>,
-) -> Vec<f32> {
-    let end = probes.last().map_or(0, |probe| probe.peak.step as usize + 1);
-    let mut batch = Batch::new(loads);
-    let is_at_rest = |&step: &usize| network.start_v == 0.0 && !batch.is_busy(step);
-    let steps = (0..end).take_while(is_at_rest).count()..end;
-    drops.clear();
-    drops.reserve(steps.len() * switches.len());
-    let mut forward = network.start_cycle();
-    for step in steps.clone() {
-        forward.advance_under(&mut batch, step);
+/// What drives a batch's backward run, with its lane, up to the last step that is probed.
+fn draws_by_step(probes: &[Probe], batch: usize) -> Vec<Vec<(usize, Draw)>> {
+    let mut draws: Vec<Vec<_>> = Vec::new();
+    for &Probe { tap, peak, weight } in probes {
+        let (cycle, step) = (peak.cycle as usize, peak.step as usize);
+        if cycle / LANES == batch {
+            draws.resize_with(draws.len().max(step + 1), Vec::new);
+            draws[step].push((cycle % LANES, Draw { tap, ma: weight }));
+        }
+    }
+    draws
+}
+
+impl Tape {
+    #[inline(always)]
+    fn add<S: Simd>(&mut self, simd: S, step: usize, stepper: &Stepper, switches: &[Branch]) {
+        self.steps.push(step);
         for switch in switches {
-            drops.push(Lanes(forward.volts_across(simd, switch.ends).into()));
+            self.drops.push(Lanes(stepper.volts_across(simd, switch.ends).into()));
         }
     }
-    let mut sums = vec![Lanes::default(); switches.len()];
-    let mut backward = network.start_at(0.0);
-    let mut probes = probes.iter().rev().peekable();
-    for (step, drops) in steps.zip(drops.chunks(switches.len().max(1))).rev() {
-        let due = std::iter::from_fn(|| probes.next_if(|probe| probe.peak.step as usize == step));
-        backward.advance(due.map(|probe| {
-            (probe.peak.cycle as usize % LANES, Draw { tap: probe.tap, ma: probe.weight })
-        }));
-        for ((sum, switch), drop) in sums.iter_mut().zip(switches).zip(drops) {
-            sum.store(sum.load(simd) + drop.load(simd) * backward.volts_across(simd, switch.ends));
+
+    /// Each switch's forward drop times its backward drop, summed over time and the batch's cycles.
+    #[inline(always)]
+    fn overlap<S: Simd>(
+        &self,
+        simd: S,
+        network: &Transient,
+        switches: &[Branch],
+        draws: &[Vec<(usize, Draw)>],
+    ) -> Vec<f32> {
+        let mut sums = vec![Lanes::default(); switches.len()];
+        let (mut backward, mut now) = (network.start_at(0.0), draws.len());
+        let taped = self.steps.iter().zip(self.drops.chunks(switches.len().max(1)));
+        for (&step, drops) in taped.rev().filter(|&(&step, _)| step < draws.len()) {
+            for due in draws[step..std::mem::replace(&mut now, step)].iter().rev() {
+                backward.advance(due.iter().copied());
+            }
+            for ((sum, switch), drop) in sums.iter_mut().zip(switches).zip(drops) {
+                let back = backward.volts_across(simd, switch.ends);
+                sum.store(sum.load(simd) + drop.load(simd) * back);
+            }
         }
+        sums.iter().map(|sum| sum.0.iter().sum()).collect()
     }
-    sums.iter().map(|sum| sum.0.iter().sum()).collect()
 }

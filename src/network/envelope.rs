@@ -66,11 +66,13 @@ impl Envelope {
     }
 
     /// Runs a batch of cycles, of which the first is number `first`, on each envelope's network.
+    /// `look` sees each step that is not at rest.
     pub fn run<const N: usize>(
         envelopes: &[Self; N],
         networks: [&Transient; N],
         first: usize,
         loads: &[&Load],
+        mut look: impl FnMut(usize, &Stepper),
     ) {
         let (mut batch, steps) = (Batch::new(loads), envelopes[0].highest.len());
         let by_lane = || vec![Lanes::default(); envelopes[0].taps.next_multiple_of(QUAD)];
@@ -82,6 +84,7 @@ impl Envelope {
                     if *highest_v > AT_REST_V || batch.is_busy(step) {
                         stepper.advance_under(&mut batch, step);
                         *highest_v = envelope.record(stepper, step, first, by_lane);
+                        look(step, stepper);
                     }
                 }
             }

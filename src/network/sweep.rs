@@ -10,14 +10,29 @@ use super::evaluator::Evaluator;
 use super::lanes::LANES;
 use super::load::Load;
 use super::peaks::Peaks;
-use super::transient::Transient;
+use super::transient::{Stepper, Transient};
 use crate::current::CycleId;
 
 impl Evaluator {
     pub fn peaks(&self, network: &Transient, loads: &[&Load]) -> Peaks {
+        self.watch(network, loads, &mut vec![(); loads.len().div_ceil(LANES)], |(), _, _| ())
+    }
+
+    /// As [`Self::peaks`], and `look` takes `notes`, one for each batch, of every step that is run.
+    pub(super) fn watch<T: Send>(
+        &self,
+        network: &Transient,
+        loads: &[&Load],
+        notes: &mut [T],
+        look: impl Fn(&mut T, usize, &Stepper) + Sync,
+    ) -> Peaks {
         let [peaks] = self.sweep(loads.len(), |part, envelopes| {
-            let batches = loads[part].par_chunks(LANES).with_max_len(1).enumerate();
-            batches.for_each(|(at, loads)| Envelope::run(envelopes, [network], at * LANES, loads));
+            let notes = &mut notes[part.start / LANES..];
+            let batches = loads[part].par_chunks(LANES).zip(notes).with_max_len(1);
+            batches.enumerate().for_each(|(at, (loads, notes))| {
+                let look = |step, stepper: &Stepper| look(notes, step, stepper);
+                Envelope::run(envelopes, [network], at * LANES, loads, look);
+            });
         });
         peaks
     }
@@ -32,7 +47,7 @@ impl Evaluator {
         let mut totals_ma = Vec::new();
         let peaks = self.sweep(cycles.len(), |part, envelopes| {
             totals_ma.extend(self.stream(&cycles[part], |first, loads| {
-                Envelope::run(envelopes, networks, first, &Vec::from_iter(loads));
+                Envelope::run(envelopes, networks, first, &Vec::from_iter(loads), |_, _| ());
             }));
         });
         (peaks, totals_ma)

@@ -136,8 +136,8 @@ fn an_envelope_names_the_cycle_and_step_of_each_peak() {
     let network = Transient::new(&circuit(5, &wires), &[], 1.0, 0.0);
     let (low, high) = (load_on(4, vec![0.0, 1.0, 2.0, 0.0]), load_on(4, vec![3.0, 0.0, 0.0, 1.0]));
     let envelopes = [Envelope::new(5, 4, 10)];
-    Envelope::run(&envelopes, [&network], 8, &[&low, &high]);
-    Envelope::run(&envelopes, [&network], 0, &[&low]);
+    Envelope::run(&envelopes, [&network], 8, &[&low, &high], |_, _| ());
+    Envelope::run(&envelopes, [&network], 0, &[&low], |_, _| ());
     let ([envelope], mut trace) = (envelopes, Trace::default());
     envelope.finish().trace(4, &mut trace);
     let (whole, late) = (trace.highest, trace.peak(1..4));

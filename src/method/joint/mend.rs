@@ -20,7 +20,7 @@ const OVERSHOOT: f64 = 0.004;
 pub fn mend(problem: &Problem, spots: &[Spot], banks: &[Bank]) -> Option<Fitted> {
     let (mut places, adjoint) = (Places::new(spots, banks), Adjoint::default());
     for step in 1..=MOST_STEPS {
-        let trial = places.trial(problem);
+        let mut trial = places.trial(problem, &adjoint);
         let forecast = problem.forecast(&trial.peaks);
         let usage = forecast.usage.worst();
         if usage > FAR_OFF || !problem.has_room_for(&places.0) {
@@ -30,7 +30,7 @@ pub fn mend(problem: &Problem, spots: &[Spot], banks: &[Bank]) -> Option<Fitted>
             return Some(Fitted { banks: places.standing(), usage });
         }
         let mut excess = usage - 1.0 + OVERSHOOT * step as f64;
-        let changes = places.sharp_changes(problem, &adjoint, &trial, forecast);
+        let changes = places.sharp_changes(problem, &adjoint, &mut trial, forecast);
         for growth in changes.worthwhile(problem.sizes.width_um(&places.0)).growths {
             if excess <= 0.0 {
                 break;

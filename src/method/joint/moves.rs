@@ -66,9 +66,9 @@ impl Places {
     }
 
     /// With a switch at every place.
-    pub fn trial(&self, problem: &Problem) -> Trial {
+    pub fn trial(&self, problem: &Problem, adjoint: &Adjoint) -> Trial {
         let switches: Vec<_> = self.0.iter().map(|bank| (bank.spot, ohms(problem, bank))).collect();
-        problem.try_circuit(problem.wiring.circuit(&switches))
+        problem.try_for(adjoint, problem.wiring.circuit(&switches))
     }
 
     /// For the usage of the limit that is nearer.
@@ -76,7 +76,7 @@ impl Places {
         &self,
         problem: &Problem,
         adjoint: &Adjoint,
-        trial: &Trial,
+        trial: &mut Trial,
         forecast: Forecast,
     ) -> Changes {
         let (Forecast { usage, soft }, softest) = (forecast, problem.margin.softness);

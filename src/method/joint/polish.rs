@@ -70,10 +70,11 @@ impl Search<'_> {
 
     /// Those predicted to be better, the most promising first.
     fn moves(&self, merit_now: f64) -> Vec<Places> {
-        let trial = self.places.trial(self.problem);
+        let adjoint = &Adjoint::default();
+        let mut trial = self.places.trial(self.problem, adjoint);
         let forecast = self.problem.forecast(&trial.peaks);
         let Changes { mut shrinks, mut growths } =
-            self.places.sharp_changes(self.problem, &Adjoint::default(), &trial, forecast);
+            self.places.sharp_changes(self.problem, adjoint, &mut trial, forecast);
         shrinks.truncate(SHORTLIST);
         growths.truncate(SHORTLIST);
         let mut moves = Vec::new();

@@ -102,7 +102,7 @@ impl<'a> Relaxation<'a> {
     fn improve(&mut self, round: usize) {
         // From 0 to 1. It sharpens the maxima and the prices.
         let progress = round as f64 / (ROUNDS - 1) as f64;
-        let trial = self.look(round);
+        let mut trial = self.look(round);
         let softness = self.softness(progress);
         let (narrow, memory) = (&self.narrow, &mut self.memory);
         let (usage, pressure) = rayon::join(
@@ -117,7 +117,7 @@ impl<'a> Relaxation<'a> {
             },
         );
         let mix = self.mix.after(usage);
-        let gains = self.gains(&trial, pressure, mix);
+        let gains = self.gains(&mut trial, pressure, mix);
         let costs = self.costs(progress);
         let total_gain = gains.iter().map(|gain| gain.max(0.0)).sum::<f64>().max(1e-12);
         let mean_worth = total_gain / costs.iter().sum::<f64>();
@@ -135,12 +135,12 @@ impl<'a> Relaxation<'a> {
     fn look(&mut self, round: usize) -> Trial {
         let circuit = self.problem.circuit_of_wishes(&self.wishes);
         if !round.is_multiple_of(ROUNDS_PER_CALIBRATION) {
-            return self.narrow.try_circuit(circuit);
+            return self.narrow.try_for(&self.adjoint, circuit);
         }
         let network = self.problem.evaluator.transient(&circuit);
         let (narrow, peaks) = self.problem.narrowed(&network);
         self.narrow = narrow;
-        Trial { circuit, network, peaks }
+        Trial { circuit, network, peaks, tapes: None }
     }
 
     fn softness(&self, progress: f64) -> Usage {
@@ -149,7 +149,7 @@ impl<'a> Relaxation<'a> {
     }
 
     /// The fall in usage as each width grows by a factor e.
-    fn gains(&self, trial: &Trial, pressure: Pressure, mix: Usage) -> Vec<f64> {
+    fn gains(&self, trial: &mut Trial, pressure: Pressure, mix: Usage) -> Vec<f64> {
         let per_ohm = self.narrow.sensitivities(&self.adjoint, trial, pressure, mix);
         let ohms = self.wishes.iter().map(|wish| self.problem.ohms_of_wish(wish));
         ohms.zip(per_ohm).map(|(ohms, per_ohm)| ohms * per_ohm).collect()

@@ -34,12 +34,12 @@ pub fn trade(problem: &Problem, spots: &[Spot], banks: &[Bank]) -> Vec<Bank> {
     let softness = Usage { bounce: problem.margin.softness, delay: DELAY_SOFTNESS };
     let mut left = STEPS;
     for step in 0..MOST_STEPS {
-        let trial = places.trial(problem);
+        let mut trial = places.trial(problem, &adjoint);
         let (Forecast { soft, .. }, pressure) = rayon::join(
             || problem.forecast(&trial.peaks),
             || Pressure::of(problem.evaluator, &trial.peaks, &problem.reference, softness),
         );
-        let per_ohm = problem.sensitivities(&adjoint, &trial, pressure, mix.after(soft));
+        let per_ohm = problem.sensitivities(&adjoint, &mut trial, pressure, mix.after(soft));
         let Changes { shrinks, growths } =
             places.changes(problem, &trial, &per_ohm).worthwhile(problem.sizes.width_um(&places.0));
         // The borders move, so that no two neighbours always change together.
