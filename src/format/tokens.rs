@@ -74,7 +74,7 @@ impl<'a> Tokens<'a> {
     /// Takes the next word if it is `wanted`.
     #[inline(always)]
     pub fn eat(&mut self, wanted: &'static str) -> bool {
-        self.advance(keyword(wanted)(self.rest)).is_ok()
+        self.advance(after_keyword(self.rest, wanted)).is_ok()
     }
 
     /// Whether the next word starts with `mark`.
@@ -85,7 +85,7 @@ impl<'a> Tokens<'a> {
 
     #[inline]
     pub fn sees_keyword(&self, wanted: &'static str) -> bool {
-        keyword(wanted)(self.rest).is_ok()
+        after_keyword(self.rest, wanted).is_ok()
     }
 
     /// Whether a `;`, or a `+` that is no sign of a number, is next.
@@ -327,14 +327,16 @@ pub fn name(input: &str) -> Parsed<'_, &str> {
 
 #[inline]
 pub fn keyword<'a>(wanted: &'static str) -> impl Fn(&'a str) -> Parsed<'a, ()> {
-    move |input| {
-        let input = skip_blanks(input);
-        match input.split_at_checked(wanted.len()) {
-            Some((head, rest)) if head.eq_ignore_ascii_case(wanted) && ends_word(rest) => {
-                Ok((rest, ()))
-            }
-            _ => mismatch(input, wanted),
+    move |input| after_keyword(skip_blanks(input), wanted)
+}
+
+#[inline(always)]
+fn after_keyword<'a>(input: &'a str, wanted: &'static str) -> Parsed<'a, ()> {
+    match input.split_at_checked(wanted.len()) {
+        Some((head, rest)) if head.eq_ignore_ascii_case(wanted) && ends_word(rest) => {
+            Ok((rest, ()))
         }
+        _ => mismatch(input, wanted),
     }
 }
 

@@ -13,7 +13,7 @@ use crate::format::tokens::{Parsed, Step, Tokens, integer, mark, orient, word};
 
 pub const MAX_COORDINATE: Dbu = i32::MAX as Dbu;
 
-#[inline]
+#[inline(always)]
 pub fn point(input: &str) -> Parsed<'_, Point> {
     let (rest, x) = integer(mark("(")(input)?.0)?;
     let (rest, y) = integer(rest)?;
@@ -22,7 +22,8 @@ pub fn point(input: &str) -> Parsed<'_, Point> {
 
 #[inline]
 pub fn place(input: &str) -> Parsed<'_, Place> {
-    (point, orient).map(|(at, orient)| Place { at, orient }).parse(input)
+    let (rest, at) = point(input)?;
+    orient(rest).map(|(rest, orient)| (rest, Place { at, orient }))
 }
 
 /// `( x y extension )`, where `*` repeats a coordinate of `last` and the extension is optional.
