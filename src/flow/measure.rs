@@ -97,9 +97,13 @@ pub fn report(
     mut warnings: Warnings,
 ) -> Report {
     let design = &measured.model.design;
-    let (cycle, (mut report, moved)) = rayon::join(
-        || SleepCycle::of(measured, &context.profile, &context.family(design)),
-        || rayon::join(|| Report::of(measured), || verify::placement::figures(before, design)),
+    // The longest steps go first, so that the threads end together.
+    let (mut report, (cycle, moved)) = rayon::join(
+        || Report::of(measured),
+        || {
+            let cycle = || SleepCycle::of(measured, &context.profile, &context.family(design));
+            rayon::join(cycle, || verify::placement::figures(before, design))
+        },
     );
     report.placement.hpwl_before_um = moved.hpwl_before.0;
     report.placement.hpwl_after_um = moved.hpwl_after.0;

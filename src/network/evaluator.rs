@@ -81,14 +81,6 @@ impl Evaluator {
         Self { timer, currents, taps, limits, axis, windows, cycle_fc, pattern: Mutex::default() }
     }
 
-    pub fn loads(&self, cycles: &[CycleId]) -> Vec<Load> {
-        let share = cycles.len().div_ceil(rayon::current_num_threads()).max(1);
-        cycles
-            .par_chunks(share)
-            .flat_map_iter(|own| own.iter().copied().map(self.loader(self.axis)))
-            .collect()
-    }
-
     /// Gives any cycle's load, reusing its memory.
     pub fn loader(&self, axis: TimeAxis) -> impl FnMut(CycleId) -> Load {
         let (mut simulator, mut pulses) = (self.currents.simulator(), Vec::new());

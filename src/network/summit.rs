@@ -8,7 +8,6 @@ use std::cmp::Reverse;
 use super::axis::TimeAxis;
 use super::batch::Batch;
 use super::evaluator::Evaluator;
-use super::load::Load;
 use super::peaks::Peaks;
 use super::reduce::Reduced;
 use crate::current::CycleId;
@@ -42,7 +41,7 @@ impl Summit {
         let cycles: Vec<_> = candidates.iter().map(|&(.., cycle)| cycles[cycle as usize]).collect();
 
         let axis = Self::axis(evaluator);
-        let loads: Vec<Load> = cycles.iter().copied().map(evaluator.loader(axis)).collect();
+        let loads = evaluator.loads_on(axis, &cycles);
         let network = evaluator.transient_of_taps(circuit, axis.step_ps);
         let (loads, mut stepper) = (loads.iter().collect::<Vec<_>>(), network.start_cycle());
         let mut batch = Batch::new(&loads);

@@ -1,10 +1,11 @@
-//! Runs many cycles on networks, a batch on each thread, and keeps their peaks.
+//! Shares many cycles among the threads: their loads, and their peaks on networks.
 
 use std::ops::Range;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use rayon::prelude::*;
 
+use super::axis::TimeAxis;
 use super::envelope::{Envelope, MOST_CYCLES};
 use super::evaluator::Evaluator;
 use super::lanes::LANES;
@@ -14,6 +15,19 @@ use super::transient::{Stepper, Transient};
 use crate::current::CycleId;
 
 impl Evaluator {
+    pub fn loads(&self, cycles: &[CycleId]) -> Vec<Load> {
+        self.loads_on(self.axis, cycles)
+    }
+
+    pub(super) fn loads_on(&self, axis: TimeAxis, cycles: &[CycleId]) -> Vec<Load> {
+        let next = AtomicUsize::new(0);
+        let work = |_| {
+            let mut load_of = self.loader(axis);
+            tickets(&next, cycles.len()).map(|at| (at, load_of(cycles[at]))).collect()
+        };
+        in_order((0..rayon::current_num_threads()).into_par_iter().map(work).collect())
+    }
+
     pub fn peaks(&self, network: &Transient, loads: &[&Load]) -> Peaks {
         self.watch(network, loads, &mut vec![(); loads.len().div_ceil(LANES)], |(), _, _| ())
     }
