@@ -31,10 +31,10 @@ pub fn compare(
         let bare = workshop.bare()?;
         progress.stage("simulate");
         let setting = workshop.setting(&bare);
-        let sizing_set = setting.sampling.set(Stream::Sizing);
-        let ideal_width_um = ideal::width_um(&Problem::new(&setting, sizing_set));
+        let whole = Problem::new(&setting, setting.sampling.set(Stream::Sizing));
+        let ideal_width_um = ideal::width_um(&whole);
         let reports = METHODS.iter().map(|method| {
-            let mut report = match sign_off(workshop, &setting, method, &warnings) {
+            let mut report = match sign_off(workshop, &setting, Some(&whole), method, &warnings) {
                 Ok(result) => result.report,
                 // One method that cannot be laid out is a result, not the end of the comparison.
                 Err(error) => Report {

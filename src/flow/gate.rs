@@ -27,7 +27,7 @@ pub fn insert(
     Workshop::open(&context, warnings, |workshop, warnings| {
         let bare = workshop.bare()?;
         let setting = workshop.setting(&bare);
-        let result = sign_off(workshop, &setting, method, &warnings)?;
+        let result = sign_off(workshop, &setting, None, method, &warnings)?;
         outcome(workshop, bare, result)
     })
 }

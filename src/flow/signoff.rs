@@ -10,7 +10,7 @@ use crate::base::message::{Result, Warnings};
 use crate::emit::report::{Clusters, Report};
 use crate::method::margin::TOLERATED;
 use crate::method::problem::{Problem, Setting};
-use crate::method::{Method, Proposal, pose, rivals};
+use crate::method::{Method, Proposal, first_cycles, rivals};
 use crate::network::evaluator::Evaluator;
 use crate::network::measurement::Measurement;
 use crate::network::sample::Stream;
@@ -26,15 +26,21 @@ pub struct SignedOff {
     pub faults: Vec<Fault>,
 }
 
+/// `known` spares simulating its cycles again, for a method that starts from them.
 pub fn sign_off(
     workshop: &Workshop,
     setting: &Setting,
+    known: Option<&Problem>,
     method: &Method,
     warnings: &Warnings,
 ) -> Result<SignedOff> {
     workshop.context.progress.stage("simulate");
     let options = workshop.context.settings.method_options();
-    let problem = pose(method, setting, &options);
+    let pose = |cycles| match known.filter(|known| known.cycles == cycles) {
+        Some(known) => known.clone(),
+        None => Problem::new(setting, cycles),
+    };
+    let problem = pose(first_cycles(method, setting, &options));
     let rivals = rivals(method, &problem);
     if rivals.is_empty() || !options.fit {
         return sign_off_alone(workshop, problem, method, warnings);
@@ -42,8 +48,7 @@ pub fn sign_off(
     // The rivals all start from a whole set, which is simulated once.
     let whole = problem.has_whole_set().then(|| problem.clone());
     let of_rivals = || {
-        let whole =
-            whole.unwrap_or_else(|| Problem::new(setting, setting.sampling.set(Stream::Sizing)));
+        let whole = whole.unwrap_or_else(|| pose(setting.sampling.set(Stream::Sizing)));
         let of_rival = |rival| sign_off_alone(workshop, whole.clone(), rival, warnings);
         rivals.par_iter().map(of_rival).collect::<Vec<_>>()
     };

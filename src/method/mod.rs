@@ -24,6 +24,7 @@ use self::options::MethodOptions;
 use self::problem::{Problem, Setting};
 use self::sizes::Wish;
 use crate::base::message::Result;
+use crate::current::CycleId;
 use crate::design::model::InstanceId;
 use crate::design::technology::Polarity;
 use crate::network::sample::Stream;
@@ -96,9 +97,9 @@ pub fn rivals(method: &Method, problem: &Problem) -> &'static [Method] {
     }
 }
 
-/// The problem that `method` starts from. `joint` refines its first layout, so where cycles are
+/// The cycles that `method` starts from. `joint` refines its first layout, so where cycles are
 /// costly a part of a set is enough for that.
-pub fn pose<'a>(method: &Method, setting: &'a Setting<'a>, options: &MethodOptions) -> Problem<'a> {
+pub fn first_cycles(method: &Method, setting: &Setting, options: &MethodOptions) -> Vec<CycleId> {
     const SKETCH_SHARE: usize = 4;
     /// Taps times steps times cycles.
     const SKETCH_WORK: usize = 30_000_000;
@@ -107,7 +108,7 @@ pub fn pose<'a>(method: &Method, setting: &'a Setting<'a>, options: &MethodOptio
         let share = (cycles.len() / SKETCH_SHARE).next_multiple_of(learn::FEWEST_KEPT);
         cycles.truncate(share.max(setting.affordable_cycles(SKETCH_WORK)).max(learn::FEWEST_KEPT));
     }
-    Problem::new(setting, cycles)
+    cycles
 }
 
 pub fn scale_together(problem: &Problem, _: &MethodOptions, proposal: &mut Proposal) -> Fitted {
