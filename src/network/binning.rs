@@ -9,7 +9,6 @@ use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch, f32x8};
 
 use super::axis::TimeAxis;
-use super::circuit::Node;
 use super::load::{BLOCK, Block, Load, STEPPING_VARIANCE};
 use super::taps::Taps;
 use crate::current::pulse::Pulse;
@@ -18,8 +17,6 @@ use crate::current::pulse::Pulse;
 pub struct Binner<'a> {
     taps: &'a Taps,
     axis: TimeAxis,
-    /// The cycle's pulses as they come, and then by tap.
-    placed: Vec<(Node, Triangle)>,
     by_tap: Vec<Triangle>,
     by_block: Vec<Block>,
 }
@@ -27,7 +24,7 @@ pub struct Binner<'a> {
 impl<'a> Binner<'a> {
     pub fn new(taps: &'a Taps, axis: TimeAxis) -> Self {
         let by_block = vec![Block::default(); axis.steps.div_ceil(BLOCK)];
-        Self { taps, axis, placed: Vec::new(), by_tap: Vec::new(), by_block }
+        Self { taps, axis, by_tap: Vec::new(), by_block }
     }
 
     pub fn bin(&mut self, pulses: &[Pulse]) -> Load {
@@ -39,28 +36,30 @@ impl<'a> Binner<'a> {
     /// A counting sort. Returns where each tap's pulses end.
     fn sort_by_tap(&mut self, pulses: &[Pulse]) -> Vec<u32> {
         let mut next = vec![0_u32; self.taps.len()];
-        self.placed.clear();
         for pulse in pulses {
-            for (rail, tap) in self.taps.of_cell(pulse.instance) {
-                next[tap as usize] += 1;
-                let triangle = Triangle::of(pulse, pulse.charge_fc[rail as usize], self.axis);
-                self.placed.push((tap, triangle.sharpened()));
-            }
+            self.taps.of_cell(pulse.instance).for_each(|(_, tap)| next[tap as usize] += 1);
         }
         let mut count = 0;
         for slot in &mut next {
             count += std::mem::replace(slot, count);
         }
         self.by_tap.resize(count as usize, Triangle::default());
-        for &(tap, triangle) in &self.placed {
-            self.by_tap[next[tap as usize] as usize] = triangle;
-            next[tap as usize] += 1;
+        for pulse in pulses {
+            self.taps.of_cell(pulse.instance).for_each(|(rail, tap)| {
+                let slot = &mut next[tap as usize];
+                self.by_tap[*slot as usize] =
+                    Triangle::in_ps(pulse, pulse.charge_fc[rail as usize]);
+                *slot += 1;
+            });
         }
         next
     }
 
     #[inline(always)]
     fn sum<S: Simd>(&mut self, simd: S, ends: &[u32]) {
+        // In a loop of its own, the roots are taken several at once.
+        let axis = self.axis;
+        self.by_tap.iter_mut().for_each(|triangle| *triangle = triangle.on(axis).sharpened());
         for block in &mut self.by_block {
             block.taps.clear();
             block.ma.clear();
@@ -94,18 +93,28 @@ pub struct Triangle {
 }
 
 impl Triangle {
-    #[inline]
     pub fn of(pulse: &Pulse, charge_fc: f32, axis: TimeAxis) -> Self {
+        Self::in_ps(pulse, charge_fc).on(axis)
+    }
+
+    /// As if steps were picoseconds, from the clock's edge.
+    #[inline(always)]
+    fn in_ps(pulse: &Pulse, charge_fc: f32) -> Self {
+        Self { start: pulse.start_ps, length: pulse.duration_ps, ma: charge_fc }
+    }
+
+    #[inline(always)]
+    fn on(self, axis: TimeAxis) -> Self {
         let (per_ps, steps) = (axis.step_ps.recip(), axis.steps as f32);
         let start =
-            at_most(steps - 1.0, at_least(0.0, (pulse.start_ps - axis.start_ps) * per_ps + 0.5));
-        let length = at_most(steps - start, at_least(1e-3, pulse.duration_ps * per_ps));
-        Self { start, length, ma: charge_fc * per_ps }
+            at_most(steps - 1.0, at_least(0.0, (self.start - axis.start_ps) * per_ps + 0.5));
+        let length = at_most(steps - start, at_least(1e-3, self.length * per_ps));
+        Self { start, length, ma: self.ma * per_ps }
     }
 
     /// Narrower by as much as stepping will widen it. A triangle's variance is its length squared
     /// over 24.
-    #[inline]
+    #[inline(always)]
     pub(super) fn sharpened(self) -> Self {
         let length = at_least(1e-6, self.length * self.length - 24.0 * STEPPING_VARIANCE).sqrt();
         Self { start: self.start + (self.length - length) / 2.0, length, ..self }
