@@ -203,3 +203,23 @@ fn joint_narrows_a_first_layout_that_is_too_wide() {
         assert!(width_um(2) >= problem.sizes.width_um(&banks));
     });
 }
+
+#[test]
+fn joint_mends_a_far_off_place_and_keeps_the_other_switches() {
+    with_problem("multiplier6", 16, |workshop, problem| {
+        let mut banks = fit::fit(problem, &even_wishes(problem, 1.0)).banks;
+        let y = |bank: &Bank| problem.wiring.taps.get(bank.spot.tap).at.y;
+        banks.sort_by_key(y);
+        while problem.usage(&banks).worst() < 1.6 {
+            banks.pop();
+        }
+        let last = Some(Last { banks: banks.clone(), round: 2, room: problem.room });
+        let (next, options) =
+            (Problem { last, ..problem.clone() }, workshop.context.settings.method_options());
+        let mended = (joint::METHOD.fit)(&next, &options, &mut Proposal::default()).banks;
+        assert!(problem.usage(&mended).holds());
+        let is_kept =
+            |old: &Bank| mended.iter().any(|new| new.spot == old.spot && new.level >= old.level);
+        assert!(banks.len() > 3 && banks.iter().all(is_kept));
+    });
+}

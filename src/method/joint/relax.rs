@@ -29,6 +29,10 @@ const FIRST_BOUNCE_SOFTNESS: f64 = 0.12;
 const LAST_BOUNCE_SOFTNESS: f64 = 0.7;
 /// From the first round to the last: the most that a width's logarithm may change in a round.
 const LONGEST_STEP: Range<f64> = 0.5..0.15;
+/// Past this share of the rounds, a jump in usage comes from a dropped place, and all widths
+/// together grow by at most so much for it.
+const SETTLED: f64 = 0.75;
+const MOST_LATE_GROWTH: f64 = 1.1;
 /// The weight of a new round's voltages in their running mean.
 const MEMORY_RATE: f32 = 0.4;
 /// The share of the places that one round may drop.
@@ -129,6 +133,7 @@ impl<'a> Relaxation<'a> {
         self.prune(progress);
         let excess = mix.with(usage, |mix, used| mix * (used - 1.0));
         let scale = 1.0 / (1.0 - (excess.bounce + excess.delay) / total_gain).clamp(0.6, 1.6);
+        let scale = if progress > SETTLED { scale.min(MOST_LATE_GROWTH) } else { scale };
         self.rescale(scale * width_before / self.width_um());
     }
 

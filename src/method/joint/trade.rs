@@ -27,19 +27,27 @@ const NEIGHBOURS: f64 = 8.0;
 const NEIGHBOURS_ON_A_RAIL: f64 = 3.0;
 /// A micron must do this many times more in its new place: sensitivities flatter both changes.
 const LEAST_ADVANTAGE: f64 = 2.0;
+/// A step that passes a limit by this much more is taken back, and the neighbourhoods grow.
+const SETBACK: f64 = 0.1;
 
-pub fn trade(problem: &Problem, spots: &[Spot], banks: &[Bank]) -> Vec<Bank> {
+pub fn trade(problem: &Problem, adjoint: &Adjoint, spots: &[Spot], banks: &[Bank]) -> Vec<Bank> {
     let (mut places, mut mix) = (Places::new(spots, banks), Mix::default());
-    let (side, adjoint) = (neighbourhood_side(problem, banks), Adjoint::default());
+    let mut side = neighbourhood_side(problem, banks);
     let softness = Usage { bounce: problem.margin.softness, delay: DELAY_SOFTNESS };
-    let mut left = STEPS;
+    let (mut left, mut before) = (STEPS, None);
     for step in 0..MOST_STEPS {
-        let mut trial = places.trial(problem, &adjoint);
+        let mut trial = places.trial(problem, adjoint);
         let (Forecast { soft, .. }, pressure) = rayon::join(
             || problem.forecast(&trial.peaks),
             || Pressure::of(problem.evaluator, &trial.peaks, &problem.reference, softness),
         );
-        let per_ohm = problem.sensitivities(&adjoint, &mut trial, pressure, mix.after(soft));
+        if let Some((earlier, was)) = before.take()
+            && soft.worst() > f64::max(was, 1.0) + SETBACK
+        {
+            (places, side) = (earlier, 2 * side);
+            continue;
+        }
+        let per_ohm = problem.sensitivities(adjoint, &mut trial, pressure, mix.after(soft));
         let Changes { shrinks, growths } =
             places.changes(problem, &trial, &per_ohm).worthwhile(problem.sizes.width_um(&places.0));
         // The borders move, so that no two neighbours always change together.
@@ -53,7 +61,7 @@ pub fn trade(problem: &Problem, spots: &[Spot], banks: &[Bank]) -> Vec<Bank> {
         if !problem.has_room_for(&next.0) {
             break;
         }
-        places = next;
+        before = Some((std::mem::replace(&mut places, next), soft.worst()));
         left -= usize::from(soft.worst() <= FAR_OFF);
         if left == 0 {
             break;
