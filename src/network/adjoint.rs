@@ -55,8 +55,9 @@ pub struct Adjoint {
     spares: Mutex<Vec<Tape>>,
 }
 
-/// The forward run of one batch of cycles.
+/// The forward run of one batch of cycles. Threads fill several at once, so none shares a cache line.
 #[derive(Default)]
+#[repr(align(64))]
 pub struct Tape {
     /// Those in which the network was not at rest.
     steps: Vec<usize>,

@@ -5,7 +5,7 @@
 
 use rayon::prelude::*;
 
-use super::graph::{End, Graph, Link};
+use super::graph::{End, Graph, Link, ROOT};
 
 /// Terms this many softnesses below a node's latest are too small for an `f32`, however many paths
 /// they stand for.
@@ -64,31 +64,38 @@ impl Graph {
         let links = self.links.par_iter().zip(&self.targets).with_min_len(LINKS_PER_TASK);
         let mut all_terms: Vec<f32> =
             links.map(|(link, &node)| lag(&times_ps, link, node as usize)).collect();
-        let (mut weights, mut is_folded) = (vec![1.0; self.nodes()], false);
-        for node in 1..weights.len() {
+        let (mut weights, first_heavy) = self.weigh_until_heavy(&mut all_terms);
+        for node in first_heavy..weights.len() {
             let range = self.links_into(node);
             let (links, terms) = (&self.links[range.clone()], &mut all_terms[range]);
-            if is_folded {
-                let arrivals_ps = links.iter().map(|link| arrival_ps(&times_ps, link));
-                times_ps[node] = arrivals_ps.fold(f32::NEG_INFINITY, f32::max);
-                links
-                    .iter()
-                    .zip(&mut *terms)
-                    .for_each(|(link, term)| *term = lag(&times_ps, link, node));
-            }
+            let arrivals_ps = links.iter().map(|link| arrival_ps(&times_ps, link));
+            times_ps[node] = arrivals_ps.fold(f32::NEG_INFINITY, f32::max);
             let mut weight = 0.0;
             for (link, term) in links.iter().zip(terms) {
-                *term *= weights[link.from as usize];
+                *term = lag(&times_ps, link, node) * weights[link.from as usize];
                 weight += *term;
             }
-            if weight < HEAVIEST {
-                weights[node] = weight;
-            } else {
+            if weight >= HEAVIEST {
                 times_ps[node] += softness_ps * weight.ln();
-                is_folded = true;
+                weight = 1.0;
             }
+            weights[node] = weight;
         }
         Sums { times_ps, weights, terms: all_terms }
+    }
+
+    /// Turns lags into terms. Gives the weights, and the first node that needs folding.
+    fn weigh_until_heavy(&self, terms: &mut [f32]) -> (Vec<f32>, usize) {
+        let mut weights = vec![0.0; self.nodes()];
+        weights[ROOT as usize] = 1.0;
+        for ((link, &node), term) in self.links.iter().zip(&self.targets).zip(terms) {
+            *term *= weights[link.from as usize];
+            weights[node as usize] += *term;
+            if weights[node as usize] >= HEAVIEST {
+                return (weights, node as usize);
+            }
+        }
+        (weights, self.nodes())
     }
 
     /// Carries `flows`, each node's share of the sum, back to the root.
