@@ -172,3 +172,18 @@ fn copy(pieces: &[&[u8]], mut to: &mut [u8]) {
         to.split_off_mut(..piece.len()).unwrap_or_default().copy_from_slice(piece);
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn text_too_long_to_copy_at_once_comes_out_whole() {
+        let long = "aµ".repeat(COPIED_AT_ONCE);
+        let mut pieces = Vec::new();
+        ["first", &long, "", "; last"].iter().for_each(|more| push_apart(&mut pieces, more));
+        let mut new = vec![0; length(&pieces)];
+        copy(&pieces, &mut new);
+        assert!(new == format!("first {long}; last").as_bytes());
+    }
+}
