@@ -14,7 +14,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from benchmarking import Cost, Inputs, inputs_of, measure, parse_arguments, run_rowgate
+from benchmarking import Cost, Inputs, add_designs, inputs_of, measure, parse_arguments, run_rowgate
 from tile_design import constraints_of
 
 # Each platform's supply in volts, and the layer whose wires OpenROAD's estimate takes.
@@ -42,12 +42,7 @@ write_def openroad.def
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument(
-        "designs",
-        nargs="*",
-        default=["nangate45/aes", "nangate45/jpeg"],
-        help="PLATFORM/NAME, or PLATFORM/NAME:COPIES to tile it first",
-    )
+    add_designs(parser)
     parser.add_argument("--openroad", default="openroad", help="the program, or `none`")
     parser.add_argument("--jobs", type=int, default=os.cpu_count(), help="threads, for both tools")
     parser.add_argument("--flags", default="", help="more flags for rowgate, as --flags='...'")

@@ -11,19 +11,22 @@ import tempfile
 from pathlib import Path
 from statistics import median
 
-from benchmarking import Cost, Inputs, inputs_of, parse_arguments, print_row, run_rowgate
+from benchmarking import (
+    Cost,
+    Inputs,
+    add_designs,
+    inputs_of,
+    parse_arguments,
+    print_row,
+    run_rowgate,
+)
 
 COLUMNS = ["Design", "One thread, s", "All, s", "Speed-up", "Of the best runs", "Cores busy"]
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument(
-        "designs",
-        nargs="*",
-        default=["nangate45/aes", "nangate45/jpeg"],
-        help="PLATFORM/NAME, or PLATFORM/NAME:COPIES to tile it first",
-    )
+    add_designs(parser)
     parser.add_argument("--jobs", type=int, default=2, help="the threads to compare with one")
     parser.add_argument("--runs", type=int, default=11, help="of each")
     arguments = parse_arguments(parser)

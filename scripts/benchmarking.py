@@ -39,6 +39,15 @@ class Cost:
         return f"{self.seconds:.2f} s, {self.cpu_seconds:.2f} s of CPU, {self.peak_mb:.0f} MB"
 
 
+def add_designs(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "designs",
+        nargs="*",
+        default=["nangate45/aes", "nangate45/jpeg"],
+        help="PLATFORM/NAME, or PLATFORM/NAME:COPIES to tile it first",
+    )
+
+
 def parse_arguments(parser: argparse.ArgumentParser) -> argparse.Namespace:
     """Adds `--corpus` and `--rowgate`, and makes both absolute."""
     parser.add_argument("--corpus", type=Path, default=Path("../shared"))
