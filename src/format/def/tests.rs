@@ -73,6 +73,14 @@ GROUPS 1 ; - g u ; END GROUPS",
 }
 
 #[test]
+fn nets_within_other_text_are_not_read() {
+    let nets = "\nNETS 1 ; - a ; END NETS\n";
+    for around in [format!("BEGINEXT {nets} ENDEXT"), format!("END DESIGN {nets}")] {
+        assert!(parse(&source(&around)).unwrap().nets.is_empty());
+    }
+}
+
+#[test]
 fn two_threads_read_what_one_does_wherever_the_middle_falls() {
     let nets = "\nNETS 3 ;\n - a ( u A ) ;\n - MUSTJOIN ( u B ) ;\n - b + PROPERTY p \"\n - c ;\" ;\nEND NETS\n";
     let cases = [
