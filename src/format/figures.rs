@@ -132,7 +132,7 @@ impl CutArray {
             "ENCLOSURE" => self.enclosures = tokens.take((pair(length), pair(length)))?.into(),
             "OFFSET" => self.offsets = tokens.take((pair(length), pair(length)))?.into(),
             "ORIGIN" => self.origin = tokens.take(pair(length))?,
-            "PATTERN" => self.pattern = Some(tokens.take(name)?.to_owned()),
+            "PATTERN" => self.pattern = Some(tokens.name()?.to_owned()),
             "ROWCOL" => {
                 let (rows, columns) = tokens.take((count, count))?;
                 let (rows, columns) = (rows.max(1), columns.max(1));

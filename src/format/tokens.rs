@@ -45,7 +45,7 @@ impl<'a> Tokens<'a> {
         self.advance(p.parse(self.rest))
     }
 
-    /// As `take(name)`, but always inlined: most words of a DEF are names.
+    /// Always inlined, which `take` cannot promise: most words of a DEF are names.
     #[inline(always)]
     pub fn name(&mut self) -> Step<&'a str> {
         self.advance(name(self.rest))
@@ -104,7 +104,7 @@ impl<'a> Tokens<'a> {
     /// The `N` characters of `DIVIDERCHAR` or `BUSBITCHARS`.
     pub fn characters<const N: usize>(&mut self) -> Step<[char; N]> {
         let fault = self.expected(if N == 1 { "one character" } else { "two characters" });
-        let characters: Vec<char> = self.take(name)?.trim_matches('"').chars().collect();
+        let characters: Vec<char> = self.name()?.trim_matches('"').chars().collect();
         characters.try_into().map_err(|_| fault)
     }
 

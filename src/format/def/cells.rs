@@ -4,7 +4,7 @@ use super::floorplan::region_ref;
 use super::phrases::{clause, place, point, rects, skip_clause};
 use super::{Component, Content, Figure, Pin, PinPort};
 use crate::format::figures::Flow;
-use crate::format::tokens::{Step, Tokens, integer, name};
+use crate::format::tokens::{Step, Tokens, integer};
 
 impl<'a> Content<'a> {
     pub(super) fn read_component(&mut self, start: usize, tokens: &mut Tokens<'a>) -> Step<()> {
@@ -35,11 +35,11 @@ impl<'a> Content<'a> {
     }
 
     pub(super) fn read_pin(&mut self, start: usize, tokens: &mut Tokens<'a>) -> Step<()> {
-        let mut pin = Pin { name: tokens.take(name)?, ..Pin::default() };
+        let mut pin = Pin { name: tokens.name()?, ..Pin::default() };
         let mut port = PinPort::default();
         while let Some(key) = clause(tokens)? {
             match &*key {
-                "NET" => pin.net = tokens.take(name)?,
+                "NET" => pin.net = tokens.name()?,
                 "DIRECTION" => pin.direction = Some(Flow::read(tokens)?),
                 "PORT" => pin.ports.push(std::mem::take(&mut port)),
                 "PLACED" | "FIXED" | "COVER" => port.place = Some(tokens.take(place)?),
@@ -66,9 +66,9 @@ impl<'a> Content<'a> {
 
 /// The layer or via of a pin's shape, without the mask and spacing that may follow.
 fn subject<'a>(tokens: &mut Tokens<'a>) -> Step<&'a str> {
-    let subject = tokens.take(name)?;
+    let subject = tokens.name()?;
     while !tokens.sees(b'(') {
-        tokens.take(name)?;
+        tokens.name()?;
     }
     Ok(subject)
 }

@@ -25,7 +25,7 @@ pub fn tracks<'a>(tokens: &mut Tokens<'a>) -> Step<Tracks<'a>> {
     tokens.take((opt((keyword("MASK"), word)), opt(keyword("SAMEMASK")), opt(keyword("LAYER"))))?;
     let mut layers = Vec::new();
     while !tokens.sees(b';') {
-        layers.push(tokens.take(name)?);
+        layers.push(tokens.name()?);
     }
     Ok(Tracks { layers, horizontal, start, count, step })
 }
@@ -58,7 +58,7 @@ impl<'a> Content<'a> {
     }
 
     pub(super) fn read_via(&mut self, start: usize, tokens: &mut Tokens<'a>) -> Step<()> {
-        let via = tokens.take(name)?;
+        let via = tokens.name()?;
         let (mut shapes, mut cuts) = (Vec::new(), CutArray::default());
         while let Some(key) = clause(tokens)? {
             if key == "RECT" || key == "POLYGON" {
@@ -74,7 +74,7 @@ impl<'a> Content<'a> {
     }
 
     pub(super) fn read_region(&mut self, tokens: &mut Tokens<'a>) -> Step<()> {
-        let mut region = Region { name: tokens.take(name)?, ..Region::default() };
+        let mut region = Region { name: tokens.name()?, ..Region::default() };
         while tokens.sees(b'(') {
             region.rects.push(rect(tokens)?);
         }
@@ -89,9 +89,9 @@ impl<'a> Content<'a> {
     }
 
     pub(super) fn read_group(&mut self, tokens: &mut Tokens<'a>) -> Step<()> {
-        let mut group = Group { name: tokens.take(name)?, members: Vec::new(), region: None };
+        let mut group = Group { name: tokens.name()?, members: Vec::new(), region: None };
         while !tokens.sees_clause_end() {
-            group.members.push(tokens.take(name)?);
+            group.members.push(tokens.name()?);
         }
         while let Some(key) = clause(tokens)? {
             if key == "REGION" {
@@ -106,7 +106,7 @@ impl<'a> Content<'a> {
     /// A blockage or a fill. Its options and shapes are not parted by `+`.
     pub(super) fn read_obstacle(&mut self, is_fill: bool, tokens: &mut Tokens<'a>) -> Step<()> {
         let kind = tokens.keyword()?;
-        let subject = if kind == "PLACEMENT" { "" } else { tokens.take(name)? };
+        let subject = if kind == "PLACEMENT" { "" } else { tokens.name()? };
         let (mut binds, mut shapes) = (true, Vec::new());
         loop {
             if is_fill && kind == "VIA" && tokens.sees(b'(') {
@@ -116,7 +116,7 @@ impl<'a> Content<'a> {
             match &*tokens.keyword()? {
                 ";" => break,
                 "SOFT" | "PARTIAL" | "SLOTS" | "FILLS" | "EXCEPTPGNET" => binds = false,
-                "COMPONENT" => _ = tokens.take(name)?,
+                "COMPONENT" => _ = tokens.name()?,
                 key @ ("RECT" | "POLYGON") => shapes.extend(rects(key, tokens)?),
                 _ => {}
             }
@@ -134,6 +134,6 @@ pub fn region_ref<'a>(tokens: &mut Tokens<'a>) -> Step<RegionRef<'a>> {
     if tokens.sees(b'(') {
         rect(tokens).map(RegionRef::Box)
     } else {
-        tokens.take(name).map(RegionRef::Named)
+        tokens.name().map(RegionRef::Named)
     }
 }

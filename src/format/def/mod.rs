@@ -17,7 +17,7 @@ use nom::sequence::preceded;
 pub use self::syntax::*;
 use super::kind::Kind;
 use super::source::Source;
-use super::tokens::{Step, Tokens, count, keyword, mark, name, resolution, word};
+use super::tokens::{Step, Tokens, count, keyword, mark, resolution, word};
 use crate::base::message::Result;
 
 /// The counted sections, in the order that the standard gives them.
@@ -166,7 +166,7 @@ impl<'a> Content<'a> {
 
     fn read_statement(&mut self, key: &str, start: usize, tokens: &mut Tokens<'a>) -> Step<()> {
         match key {
-            "DESIGN" => self.name = tokens.take(name)?,
+            "DESIGN" => self.name = tokens.name()?,
             "DIVIDERCHAR" => self.divider = tokens.characters().map(|[divider]| Some(divider))?,
             "BUSBITCHARS" => self.bus_brackets = Some(tokens.characters()?),
             "UNITS" => {
@@ -189,7 +189,7 @@ impl<'a> Content<'a> {
                     "PROPERTYDEFINITIONS" => tokens.skip_block(key)?,
                     // Of a section that is unknown, and whose entries were skipped one by one.
                     "END" if !SECTIONS.iter().any(|known| tokens.sees_keyword(known)) => {
-                        _ = tokens.take(name)?;
+                        _ = tokens.name()?;
                     }
                     "END" => return Err(tokens.expected("DESIGN, as no section is open")),
                     _ => tokens.skip_statement()?,

@@ -20,7 +20,7 @@ struct Prefix<'a> {
 
 impl<'a> Content<'a> {
     pub(super) fn read_special_net(&mut self, start: usize, tokens: &mut Tokens<'a>) -> Step<()> {
-        let net = tokens.take(name)?;
+        let net = tokens.name()?;
         let connections = self.read_connections(tokens)?;
         let (first_path, mut usage) = (self.paths.len(), None);
         let mut prefix = Prefix::default();
@@ -32,7 +32,7 @@ impl<'a> Content<'a> {
                 "ROUTED" | "FIXED" | "COVER" | "SHIELD" => {
                     let status_start = tokens.end() - key.len();
                     if key == "SHIELD" {
-                        tokens.take(name)?;
+                        tokens.name()?;
                     }
                     prefix.status = tokens.since(status_start);
                     if tokens.sees_clause_end() {
@@ -42,7 +42,7 @@ impl<'a> Content<'a> {
                 }
                 "SHAPE" | "MASK" => {
                     let option = if key == "SHAPE" { &mut prefix.shape } else { &mut prefix.mask };
-                    *option = tokens.take(name)?;
+                    *option = tokens.name()?;
                     continue;
                 }
                 "RECT" | "POLYGON" | "VIA" => {
@@ -77,7 +77,7 @@ impl<'a> Content<'a> {
                     "MASK" => &mut mask,
                     _ => return Err(fault),
                 };
-                *option = tokens.take(name)?;
+                *option = tokens.name()?;
             }
             let first = self.pieces.len();
             self.read_pieces(mask, tokens)?;
@@ -124,7 +124,7 @@ impl<'a> Content<'a> {
         prefix: &Prefix<'a>,
         tokens: &mut Tokens<'a>,
     ) -> Step<()> {
-        let subject = tokens.take(name)?;
+        let subject = tokens.name()?;
         let own_mask = tokens.take(opt(preceded((mark("+"), keyword("MASK")), name)))?;
         let mask = own_mask.unwrap_or(prefix.mask);
         let first = self.pieces.len();

@@ -44,7 +44,7 @@ impl Geometry {
     pub(super) fn read_statement(&mut self, key: &str, tokens: &mut Tokens) -> Step<()> {
         match key {
             "LAYER" => {
-                let layer = tokens.take(name)?.to_owned();
+                let layer = tokens.name()?.to_owned();
                 self.layers.push(LayerShapes { layer, ..LayerShapes::default() });
                 tokens.skip_statement()
             }

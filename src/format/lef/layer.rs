@@ -30,7 +30,7 @@ pub struct Layer {
 
 impl Layer {
     pub(super) fn read(tokens: &mut Tokens) -> Step<Self> {
-        let name = tokens.take(name)?;
+        let name = tokens.name()?;
         let mut layer = Self { name: name.to_owned(), ..Self::default() };
         block(tokens, name, |key, tokens| {
             layer.read_statement(key, tokens)?;

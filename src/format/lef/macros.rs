@@ -4,7 +4,7 @@ use super::geometry::{Geometry, point};
 use super::{block, size};
 use crate::base::geometry::Point;
 use crate::format::figures::{Flow, Use};
-use crate::format::tokens::{Step, Tokens, name};
+use crate::format::tokens::{Step, Tokens};
 
 #[derive(Clone, Debug, Default)]
 pub struct Macro {
@@ -31,7 +31,7 @@ pub struct Pin {
 
 impl Macro {
     pub(super) fn read(tokens: &mut Tokens) -> Step<Self> {
-        let name = tokens.take(name)?;
+        let name = tokens.name()?;
         let mut cell = Self { name: name.to_owned(), ..Self::default() };
         block(tokens, name, |key, tokens| match key {
             "PIN" => Pin::read(tokens).map(|pin| cell.pins.push(pin)),
@@ -55,7 +55,7 @@ impl Macro {
                 }
             }
             "ORIGIN" => self.origin = tokens.take(point)?,
-            "SITE" if self.site.is_none() => self.site = Some(tokens.take(name)?.to_owned()),
+            "SITE" if self.site.is_none() => self.site = Some(tokens.name()?.to_owned()),
             _ => tokens.skip_statement()?,
         }
         Ok(())
@@ -64,7 +64,7 @@ impl Macro {
 
 impl Pin {
     fn read(tokens: &mut Tokens) -> Step<Self> {
-        let name = tokens.take(name)?;
+        let name = tokens.name()?;
         let mut pin = Self { name: name.to_owned(), ..Self::default() };
         block(tokens, name, |key, tokens| {
             match key {

@@ -16,7 +16,7 @@ pub use self::macros::{Macro, Pin};
 pub use self::via::{Via, ViaRule};
 use super::kind::Kind;
 use super::source::Source;
-use super::tokens::{Parsed, Step, Tokens, keyword, name, number, past_limit, resolution};
+use super::tokens::{Parsed, Step, Tokens, keyword, number, past_limit, resolution};
 use crate::base::geometry::{Dbu, Point};
 use crate::base::message::Result;
 
@@ -79,7 +79,7 @@ impl Lef {
                 "PROPERTYDEFINITIONS" | "SPACING" | "IRDROP" | "NOISETABLE" | "CORRECTIONTABLE" => {
                     tokens.skip_block(&key)?;
                 }
-                "ARRAY" => tokens.take(name).and_then(|name| tokens.skip_block(name))?,
+                "ARRAY" => tokens.name().and_then(|name| tokens.skip_block(name))?,
                 "BEGINEXT" => tokens.skip_text("ENDEXT")?,
                 "END" if tokens.keyword()? == "LIBRARY" => {}
                 // Of a block that is unknown, and whose statements were skipped one by one.
@@ -92,9 +92,9 @@ impl Lef {
 
     /// A non-default rule matters only for the vias that it defines.
     fn read_rule_vias(&mut self, tokens: &mut Tokens) -> Step<()> {
-        let rule = tokens.take(name)?;
+        let rule = tokens.name()?;
         block(tokens, rule, |key, tokens| match key {
-            "LAYER" => tokens.take(name).and_then(|layer| tokens.skip_block(layer)),
+            "LAYER" => tokens.name().and_then(|layer| tokens.skip_block(layer)),
             "SPACING" => tokens.skip_block("SPACING"),
             "VIA" => Via::read(tokens).map(|via| self.vias.push(via)),
             _ => tokens.skip_statement(),
@@ -105,7 +105,7 @@ impl Lef {
 impl Site {
     fn read(tokens: &mut Tokens) -> Step<Self> {
         let fault = tokens.expected("a site with a SIZE above zero");
-        let name = tokens.take(name)?;
+        let name = tokens.name()?;
         let mut site = Self { name: name.to_owned(), ..Self::default() };
         block(tokens, name, |key, tokens| {
             match key {

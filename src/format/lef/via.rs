@@ -4,7 +4,7 @@ use super::geometry::{Geometry, point};
 use super::{block, length, size};
 use crate::base::geometry::Point;
 use crate::format::figures::{CutArray, between, pair};
-use crate::format::tokens::{Step, Tokens, name, number};
+use crate::format::tokens::{Step, Tokens, number};
 
 #[derive(Clone, Debug, Default)]
 pub struct Via {
@@ -26,7 +26,7 @@ pub struct ViaRule {
 
 impl Via {
     pub(super) fn read(tokens: &mut Tokens) -> Step<Self> {
-        let name = tokens.take(name)?;
+        let name = tokens.name()?;
         let mut via = Self { name: name.to_owned(), ..Self::default() };
         block(tokens, name, |key, tokens| {
             match key {
@@ -45,13 +45,13 @@ impl Via {
 impl ViaRule {
     /// `None` for a rule that only lists vias.
     pub(super) fn read(tokens: &mut Tokens) -> Step<Option<Self>> {
-        let rule_name = tokens.take(name)?;
+        let rule_name = tokens.name()?;
         let generates = tokens.eat("GENERATE");
         tokens.eat("DEFAULT");
         let mut rule = Self { name: rule_name.to_owned(), ..Self::default() };
         block(tokens, rule_name, |key, tokens| {
             match (key, rule.layers.last_mut()) {
-                ("LAYER", _) => rule.layers.push((tokens.take(name)?.to_owned(), Point::default())),
+                ("LAYER", _) => rule.layers.push((tokens.name()?.to_owned(), Point::default())),
                 ("ENCLOSURE", Some((_, enclosure))) => *enclosure = tokens.take(pair(length))?,
                 ("OVERHANG", Some((_, enclosure))) => {
                     *enclosure = tokens.take(length).map(|by| Point::new(by, by))?;
