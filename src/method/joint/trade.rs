@@ -20,7 +20,7 @@ use crate::network::limits::Usage;
 use crate::network::pressure::Pressure;
 
 const STEPS: usize = 5;
-/// Steps from far off the limits only widen, so they do not count.
+/// With those from far off the limits, which mostly widen and do not count towards `STEPS`.
 const MOST_STEPS: usize = 18;
 /// The switches in a neighbourhood, on average.
 const NEIGHBOURS: f64 = 8.0;
